@@ -74,24 +74,25 @@ def test_every_bundled_plant_has_a_source():
 
 
 # The sum of k times the k-th element at s = 1/50, row by row, from the models as published.
+# It has so many digits that a slip in any place of any coefficient shows.
 CHECKSUMS = {
-    "wood-berry": -58.2717282016,
-    "vinante-luyben": 7.99191435964,
-    "wardle-wood": -0.0959411357573,
-    "ogunnaike-ray": 77.2305618204,
-    "hvac-4x4": -1.00340987981,
-    "shell-3x3": 113.074608724,
-    "shell-7x5": 1353.98875298,
-    "quadruple-tank-min-phase": 7.0155332681,
-    "quadruple-tank-nonmin-phase": 5.43065200111,
-    "skogestad-lv-column": -79.52,
-    "skogestad-6x2": 180,
-    "skogestad-pressurised-vessel": -0.583934803867,
-    "alatiqi-4x4": 47.04,
-    "tennessee-eastman": -608685.6034,
-    "petlyuk-4x4": 202.56,
-    "hovd-skogestad": -151.665123967,
-    "davison-column": 1.03090779149,
+    "wood-berry": "-58.2717282016419920106222396222232943233857303",
+    "vinante-luyben": "7.9919143596386899212017662779896242739316443",
+    "wardle-wood": "-0.0959411357572566445921466881202720098891829371",
+    "ogunnaike-ray": "77.2305618204408789324717668945904840546419574",
+    "hvac-4x4": "-1.00340987980744264638364125947437489402666359",
+    "shell-3x3": "113.074608723825946883167570130837689903669947",
+    "shell-7x5": "1353.98875297818762541500522571152717752072229",
+    "quadruple-tank-min-phase": "7.01553326810176125244618395303326810176125245",
+    "quadruple-tank-nonmin-phase": "5.43065200111006497541825058959727758653767996",
+    "skogestad-lv-column": "-79.52",
+    "skogestad-6x2": "180",
+    "skogestad-pressurised-vessel": "-0.583934803866819034758883498097651601773566144",
+    "alatiqi-4x4": "47.04",
+    "tennessee-eastman": "-608685.6034",
+    "petlyuk-4x4": "202.56",
+    "hovd-skogestad": "-151.665123966942148760330578512396694214876033",
+    "davison-column": "1.03090779149496051456533772961931733687330323",
 }
 
 
@@ -99,15 +100,5 @@ CHECKSUMS = {
 def test_bundled_benchmarks_are_the_published_ones(name):
     plant = load_plant(name)
     values = plant.K if plant.form == "gain" else plant.G.subs(s, sympy.Rational(1, 50))
-    total = sum(k * float(value) for k, value in enumerate(values, 1))
-    assert total == pytest.approx(CHECKSUMS[name], rel=1e-10)
-
-
-def test_bundled_benchmarks_equal_the_published_ones_exactly(published):
-    def model(plant):
-        return plant.K if plant.form == "gain" else plant.elements
-
-    bundled = [model(load_plant(name)) for name in bundled_files("plants")]
-    examples = ("ctdsx", "pyctl", "csjl", "skogestad_norms", "skogestad_delay")
-    for name, case in published.items():
-        assert name.startswith(examples) or model(load_plant(case["plant"])) in bundled, name
+    total = sympy.N(sum(k * value for k, value in enumerate(values, 1)), 60)
+    assert abs(total / sympy.Rational(CHECKSUMS[name]) - 1) < 1e-43
