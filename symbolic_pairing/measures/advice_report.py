@@ -11,6 +11,7 @@ from symbolic_pairing.document.blocks import Blocks, Heading, Items, Table, list
 from symbolic_pairing.measures import views
 from symbolic_pairing.measures.advice.answer import Advice, ruled_out_text
 from symbolic_pairing.measures.analysis import Analysis
+from symbolic_pairing.measures.catalogue import catalogue
 from symbolic_pairing.measures.named import rga
 from symbolic_pairing.measures.ranking import Pairing, pairing_text, pairs
 from symbolic_pairing.measures.result import Result
@@ -21,7 +22,6 @@ _MOST_CONDITIONS = 3
 _MOST_COLUMNS = 6
 _LONGEST_FORMULA = 40
 _WIDEST_NAMES = 80
-_BY_SIGNS = frozenset(["rga", "erga", "erea", "rnga"])
 # The notes that change what the answer is an answer to.
 _CAVEATS = frozenset(
     [
@@ -94,7 +94,9 @@ def evidence_report(analysis: Analysis, advice: Advice) -> Blocks:
         yield Heading("The measures side by side")
         header = ["measure", "pairing", "gain error that it survives"]
         yield Table.of_words(header, map(_row, chosen))
-        by_signs = [r.measure for r in chosen if r.measure in _BY_SIGNS and r.gain_tolerance]
+        by_signs = [
+            r.measure for r in chosen if catalogue()[r.measure].gain_weighting and r.gain_tolerance
+        ]
         if by_signs:
             yield said(f"For {listed(by_signs)}, the signs survive; the choice may change sooner.")
     if limited := [r for r in analysis.values() if r._options.horizon and r.pairing is not None]:

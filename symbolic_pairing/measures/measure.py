@@ -17,12 +17,14 @@ from symbolic_pairing.measures.tolerance import Tolerance
 Kind = Literal["gain based", "gramian based", "dominance", "system"]
 ElementNorm = Literal["hankel norm", "sum of squares", "sum", "h2 norm"]
 """Of an element: the largest Hankel singular value σ, Σσ², Σσ, or ‖g - d‖₂ + |d|."""
+Weighting = Literal["gain", "effective gain", "effective energy", "normalized gain", "hankel norm"]
+"""Of an element with gain k, bandwidth ω and residence time T: k, k ω, k |k| ω, k/T, or σ."""
 
 SCALING = frozenset({"input_ranges", "output_ranges"})
 WINDOWS = frozenset({"horizon", "gramian_band"})
 EMPHASIS = SCALING | WINDOWS | {"filter", "weight"}
 
-Invariant = Literal["non-negative", "symmetric", "descending"]
+Invariant = Literal["non-negative", "symmetric", "descending", "roots"]
 Basis = Literal["gains", "bandwidths", "dynamics", "all states"]
 """What a measure is computed from. With "all states", each entry needs the whole model."""
 
@@ -56,14 +58,15 @@ class Measure:
 
     `symbol` and `formula` are LaTeX, and `options` are those that it uses beside the common ones.
     `position` orders the catalogue. An array has a row an output and a column an input, and may
-    hold a `norm` of each element.
+    hold a `norm` of each element, or be M ∘ (M⁻¹)ᵀ for the matrix M that it is `relative_to`.
     `analyze` shows it unasked if it is `in_overview`, up to `most_states`, `most_loops`, and for a
     transfer matrix `most_order`.
 
     The other traits sharpen `verify` and `grade`, which work without them. A measure may be taken
     for another of its `family`; arrays that name none form one. Every table of it has the
-    `invariants`. An index accepts or rejects a pairing at its `threshold`, given the plant's
-    shape. If it `is_root`, the working ends in square roots. A gramian has its `equation`.
+    `invariants`; "roots" may stand in any order. An index accepts or rejects a pairing at its
+    `threshold`, given the plant's shape. If it `is_root`, the working ends in square roots.
+    A gramian has its `equation`.
     It is a topic of `exercise` unless `is_exercise` is false, as where the result is a listing.
     """
 
@@ -79,6 +82,7 @@ class Measure:
     rule: Rule | None = None
     is_array: bool = False
     norm: ElementNorm | None = None
+    relative_to: Weighting | None = None
     sums_to_one: bool = False
     in_overview: bool = True
     most_states: int | None = None
@@ -91,3 +95,8 @@ class Measure:
     is_root: bool = False
     equation: GramianEquation | None = None
     is_exercise: bool = True
+
+    @property
+    def gain_weighting(self) -> Weighting | None:
+        """Of a relative array whose matrix has the signs of the steady-state gains."""
+        return self.relative_to if self.kind == "gain based" else None

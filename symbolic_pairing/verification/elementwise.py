@@ -7,7 +7,7 @@ element is computed again. Nothing here is proved: it screens hypotheses for the
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TypeAlias
+from typing import TypeAlias, get_args
 
 from flint import fmpq
 
@@ -16,7 +16,7 @@ from symbolic_pairing.algebra.rationals import to_float
 from symbolic_pairing.errors import PairingError
 from symbolic_pairing.gramians.element_norms import ElementNorms
 from symbolic_pairing.gramians.realization import Solutions
-from symbolic_pairing.measures.measure import Measure
+from symbolic_pairing.measures.measure import ElementNorm, Measure, Weighting
 from symbolic_pairing.measures.options import Options
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.measures.rules import LARGEST_SUM
@@ -27,9 +27,6 @@ from symbolic_pairing.plant.stability import is_stable_polynomial
 from symbolic_pairing.plant.transforms import pade
 from symbolic_pairing.verification.coefficients import Edits, edited_entry
 from symbolic_pairing.verification.matching import Floats
-
-RELATIVE_ARRAYS = ("rga", "erga", "erea", "rnga")
-"""Each is M ∘ (M⁻¹)ᵀ, for a matrix M of weighted gains."""
 
 Key: TypeAlias = tuple[str, int | None, Index, Edits]
 """Which number, under which model of dead time, of which element, with which changes."""
@@ -62,10 +59,11 @@ class Elementwise:
         plant = self._plant
         if not self._is_plain or options.unused(["share"]):
             return None
-        if measure.name in RELATIVE_ARRAYS:
+        kind: Weighting | ElementNorm
+        if weighting := measure.gain_weighting:
             if plant.shape[0] != plant.shape[1] or plant.remember("integrates", self._integrates):
                 return None
-            kind, delays = measure.name, options.delays if measure.name == "rnga" else 0
+            kind, delays = weighting, options.delays if weighting == "normalized gain" else 0
         elif measure.norm is not None and measure.rule is LARGEST_SUM:
             kind, delays = measure.norm, 0 if measure.norm == "h2 norm" else options.delays
             if delays != options.delays and options.delays and self._has_direct_terms():
@@ -88,7 +86,7 @@ class Elementwise:
                     self._numbers[key] = None
         M = np.array([self._numbers[key] for key in keys], float).reshape(self._plant.shape)
         with np.errstate(all="ignore"):
-            if measure.name in RELATIVE_ARRAYS and np.isfinite(M).all():
+            if measure.gain_weighting and np.isfinite(M).all():
                 try:
                     M = M * np.linalg.inv(M).T
                 except np.linalg.LinAlgError:
@@ -120,7 +118,7 @@ class Elementwise:
             element = Element.of(rational * pade(element.delay, delays) if delays else rational)
         if element.is_zero:
             return 0.0
-        if kind in RELATIVE_ARRAYS:
+        if kind not in get_args(ElementNorm):
             return self._weighted_gain(kind, element)
         rational = element.rational
         if not (rational.is_proper and is_stable_polynomial(rational.den, discrete)):
@@ -131,9 +129,9 @@ class Elementwise:
         plant, rational = self._plant, element.rational
         if (gain := rational.at(int(plant.is_discrete))) is None:
             return None
-        if kind == "rga" or gain == 0:
+        if kind == "gain" or gain == 0:
             return to_float(gain)
-        if kind == "rnga":
+        if kind == "normalized gain":
             time = -element.series(int(plant.is_discrete), 0, 2)[1] / gain
             return to_float(gain / time) if time > 0 else None
         # The bandwidth does not depend on the gain, and the search often changes only that.
@@ -142,7 +140,7 @@ class Elementwise:
             ("float bandwidth", shape),
             lambda: float(bandwidth(shape, plant.sample_time if plant.is_discrete else None)),
         )
-        return speed * to_float(gain * abs(gain) if kind == "erea" else gain)
+        return speed * to_float(gain * abs(gain) if kind == "effective energy" else gain)
 
 
 def _norm(kind: str, element: Element, discrete: bool) -> float | None:

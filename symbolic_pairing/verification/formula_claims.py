@@ -32,7 +32,6 @@ from symbolic_pairing.verification.matching import shape_of
 from symbolic_pairing.verification.parsed_claim import ParsedClaim
 from symbolic_pairing.verification.patterns import entries_text
 from symbolic_pairing.verification.printed import PrintedFormulas
-from symbolic_pairing.verification.root_lists import lists_roots
 from symbolic_pairing.verification.verdict import Difference, Facts, Verdict
 
 _POINTS = 4
@@ -195,7 +194,7 @@ class _TrueFormulas:
     def _is_a_list(self) -> bool:
         """The order of roots or singular values depends on the parameters, so is not judged."""
         measure = self._parsed.measure
-        return lists_roots(measure) or "descending" in measure.invariants
+        return bool({"roots", "descending"} & set(measure.invariants))
 
     def refutation(self, at: Index, node: Expression) -> _Refutation | None:
         with balls.precision(balls.LEAST_BITS):

@@ -18,7 +18,6 @@ from symbolic_pairing.algebra.rationals import (
     round_significant,
 )
 from symbolic_pairing.algebra.reals import Real
-from symbolic_pairing.measures.measure import Measure
 from symbolic_pairing.measures.ranking import pairing_text
 from symbolic_pairing.plant.element import Index
 from symbolic_pairing.verification.coefficients import Coefficient
@@ -34,6 +33,7 @@ _BUDGET = 1500
 _MOST_LISTED = 8
 _MOST_PERMUTED = 4
 _ODDS_AGAINST_CHANCE = 20
+_SEEN_CHANGE = 1e-6
 _SHOWN_DIGITS = 6
 _DIGITS_OF_RADIANS = 10
 
@@ -104,7 +104,7 @@ def _what_to_check(evaluator: Evaluator, table: PrintedTable, wrong: Sequence[In
     if len(wrong) == 1 and sum(1 for _ in table.numbers()) > 2:
         place = entries_text(wrong, table.shape)
         return f"Check that {place} is typed as it is printed, as all the others agree. {working}"
-    if "input_ranges" in measure.options and _depends_on_units(measure):
+    if "input_ranges" in measure.options and _depends_on_units(evaluator, Target(table)):
         filters = "filter" in measure.options
         return (
             f"Check whether the source scales {'or filters ' * filters}the plant first "
@@ -127,10 +127,18 @@ def _is_in_decibels(evaluator: Evaluator, target: Target) -> bool:
     return target.is_met([list(map(level, row)) for row in true])
 
 
-def _depends_on_units(measure: Measure) -> bool:
-    if measure.kind == "gain based":
-        return measure.name in ("gain", "singular-values", "condition-number", "prga", "cldg")
-    return measure.name not in ("hankel-rga", "mhiia")
+def _depends_on_units(evaluator: Evaluator, target: Target) -> bool:
+    """Whether other ranges are seen to change this plant's table."""
+    stated = evaluator.as_stated(target)
+    outputs, inputs = (tuple(fmpq(k + 2) for k in range(n)) for n in evaluator.plant.shape)
+    options = replace(
+        stated.options, output_ranges=outputs[::-1], input_ranges=tuple(x * x for x in inputs)
+    )
+    tables = evaluator.screened(stated), evaluator.screened(replace(stated, options=options))
+    old, new = ([x or 0 for row in table or () for x in row] for table in tables)
+    return any(
+        abs(a - b) > _SEEN_CHANGE * max(map(abs, old)) for a, b in zip(old, new, strict=False)
+    )
 
 
 def other_option(evaluator: Evaluator, table: PrintedTable) -> str | None:

@@ -50,7 +50,6 @@ from symbolic_pairing.verification.printed import (
 from symbolic_pairing.verification.restating import given_lines, plant_lines
 from symbolic_pairing.verification.root_lists import (
     aligned,
-    lists_roots,
     read_roots,
     require_sought,
 )
@@ -58,7 +57,6 @@ from symbolic_pairing.verification.search import Findings, explain
 from symbolic_pairing.verification.verdict import Check, Facts, Finding, TextRows, Verdict
 
 _EXTRA_DIGITS = 2
-_UNNEEDED = {"controllability-gramian": "C", "observability-gramian": "B"}
 _FINDINGS: dict[bool | None, Finding] = {True: "reproduced", False: "differs", None: "undecided"}
 _ANY_NEXT_STEP = "Check the plant and every other key of the claim against the source."
 _NEXT_STEPS: dict[str | None, str] = {
@@ -124,7 +122,8 @@ class ParsedClaim:
             return ""
         if "measure" not in self.keys:
             return "BC" if self.keys.keys() & set(MODE_KEYS) else ""
-        return _UNNEEDED.get(self.measure.name, "")
+        equation = self.measure.equation
+        return "".join(M for M in "BC" if equation is not None and M not in equation.factors)
 
     def require_numbers(self) -> None:
         if self.stated_plant is not None and (free := self.stated_plant.parameters):
@@ -145,7 +144,7 @@ class ParsedClaim:
         """The print, if it is a table of formulas."""
         if "printed" not in self.keys or self._pasted_plant is not None:
             return None
-        if lists_roots(self.measure):
+        if "roots" in self.measure.invariants:
             with suppress(InputError):
                 read_roots(self.keys["printed"])
                 return None
@@ -204,7 +203,7 @@ class ParsedClaim:
         """The print, in the shape of the true table or of its transpose."""
         if "printed" not in self.keys or self.formulas is not None:
             return None
-        if lists_roots(self.measure):
+        if "roots" in self.measure.invariants:
             return self._roots()
         is_array, descends = self.measure.is_array, "descending" in self.measure.invariants
         shape = shape_of(self.truth.outcome.entries) if self.truth else None

@@ -11,7 +11,6 @@ from symbolic_pairing.algebra.numbers import Complex, Number
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.formats.cells import split_outside_brackets
 from symbolic_pairing.frequency.zeros.roots import zeros_of
-from symbolic_pairing.measures.measure import Measure
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.verification.decimals import places_of
 from symbolic_pairing.verification.matching import Target
@@ -31,10 +30,6 @@ _MULTIPLICITY = re.compile(rf"\(({'|'.join(_TIMES)})\)", re.I)
 # Only a root that stands alone between separators, as `-3 -1 (double)` has two readings.
 _REPEATED = re.compile(rf"(?<![^,;=\n\[{{]) *+([^\s,;=\[{{()]++) *+{_MULTIPLICITY.pattern}", re.I)
 _DISAGREEMENT = 10**12
-
-
-def lists_roots(measure: Measure) -> bool:
-    return measure.family == "roots" or measure.name == "fixed-modes"
 
 
 def read_roots(typed: object, factor: object = None) -> PrintedTable:

@@ -20,7 +20,7 @@ from symbolic_pairing.algebra.polynomials import RationalFunction, X
 from symbolic_pairing.errors import PairingError, UndecidedError
 from symbolic_pairing.gramians.element_norms import ElementNorms
 from symbolic_pairing.gramians.realization import Solutions
-from symbolic_pairing.measures.measure import ElementNorm, Measure
+from symbolic_pairing.measures.measure import ElementNorm, Measure, Weighting
 from symbolic_pairing.measures.options import Options
 from symbolic_pairing.measures.rules import LARGEST_SUM
 from symbolic_pairing.plant.element import Index
@@ -34,7 +34,6 @@ from symbolic_pairing.verification.ball_systems import (
     value_of,
 )
 from symbolic_pairing.verification.coefficients import Coefficient, with_names
-from symbolic_pairing.verification.elementwise import RELATIVE_ARRAYS
 from symbolic_pairing.verification.matching import shape_of
 from symbolic_pairing.verification.printed import PrintedTable
 
@@ -104,8 +103,8 @@ class RoundedPlant:
             raise UndecidedError("these options have no enclosure")
         if name == "gain":
             return self._response()
-        if name in RELATIVE_ARRAYS:
-            return _relative_gains(self._response() if name == "rga" else self._weighted(name))
+        if kind := measure.gain_weighting:
+            return _relative_gains(self._response() if kind == "gain" else self._weighted(kind))
         if name == "niederlinski":
             return [[self._niederlinski()]]
         if measure.norm is not None and measure.rule is LARGEST_SUM:
@@ -163,7 +162,7 @@ class RoundedPlant:
         values = {**self._values, plant.variable: point}
         return [[value_of(entry, values) for entry in row] for row in self._tables["G"]]
 
-    def _weighted(self, name: str) -> Balls:
+    def _weighted(self, kind: Weighting) -> Balls:
         """The gains times their speeds, up to a common factor."""
 
         def entry(at: Index) -> acb:
@@ -171,12 +170,13 @@ class RoundedPlant:
             if g.num.degree() < 0:
                 return acb(0)
             gain = g.num(point) / g.den(point)
-            if name == "rnga":
+            if kind == "normalized gain":
                 den, num = (p.derivative()(point) / p(point) for p in (g.den, g.num))
                 return acb(gain / (den - num + g.delay))
             if self._plant.is_discrete or (g.num.degree(), g.den.degree()) != (0, 1):
                 raise UndecidedError("only the bandwidth of a first-order lag is enclosed")
-            return acb(gain * (abs(gain) if name == "erea" else 1) * abs(g.den[0] / g.den[1]))
+            size = abs(gain) if kind == "effective energy" else 1
+            return acb(gain * size * abs(g.den[0] / g.den[1]))
 
         rows, columns = map(range, self._plant.shape)
         return [[entry((i, j)) for j in columns] for i in rows]

@@ -13,7 +13,6 @@ from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.measures.measure import Measure
 from symbolic_pairing.measures.options import Options
 from symbolic_pairing.plant.element import Index
-from symbolic_pairing.verification.elementwise import RELATIVE_ARRAYS
 from symbolic_pairing.verification.printed import PrintedNumber, PrintedPart, PrintedTable
 from symbolic_pairing.verification.verdict import Check
 
@@ -34,7 +33,7 @@ def is_impossible(checks: Sequence[Check]) -> bool:
 
 def lone_repair(measure: Measure, table: PrintedTable) -> tuple[Index, Real] | None:
     """The entry of a square RGA where the only wrong row and column cross, and its right value."""
-    if not _is_relative(measure) or table.shape[0] != table.shape[1]:
+    if not measure.relative_to or table.shape[0] != table.shape[1]:
         return None
     wrong = [
         [(k, *gap) for k, line in enumerate(lines) if (gap := _excess(line))]
@@ -54,11 +53,6 @@ def _excess(line: Sequence[PrintedNumber | None]) -> tuple[Real, fmpq] | None:
         return None
     total, slack = total_of(parts)
     return (total - 1, slack) if abs(total - 1).compare(slack) == 1 else None
-
-
-def _is_relative(measure: Measure) -> bool:
-    """Whether it is M ∘ (M⁻¹)ᵀ for some matrix M."""
-    return measure.name in (*RELATIVE_ARRAYS, "hankel-rga")
 
 
 def real_parts(numbers: Sequence[PrintedNumber | None]) -> list[PrintedPart] | None:
@@ -85,13 +79,13 @@ def _checks(measure: Measure, options: Options, table: PrintedTable) -> Iterator
     rows, columns = table.shape
     if measure.sums_to_one and options.balance is None:
         yield from _sum_to_one("The entries", [[n for row in table.rows for n in row]])
-    if _is_relative(measure):
+    if measure.relative_to:
         may_lack_rank = rows != columns
         across, down = table.rows, table.transposed().rows
         yield from _sum_to_one("row", across if rows <= columns else (), may_lack_rank)
         yield from _sum_to_one("column", down if columns <= rows else (), may_lack_rank)
     if (
-        measure.kind == "gramian based" and not _is_relative(measure)
+        measure.kind == "gramian based" and not measure.relative_to
     ) or "non-negative" in measure.invariants:
         for (i, j), number in table.numbers():
             if number.parts and number.parts[0].value.sign() == -1:

@@ -43,6 +43,7 @@ MEASURE = Measure(
     options=SCALING | {"filter"},
     rule=LEAST_EFFECTIVE_RGA_NUMBER,
     is_array=True,
+    relative_to="effective energy",
     most_states=24,
     basis="bandwidths",
 )

@@ -42,6 +42,7 @@ MEASURE = Measure(
     options=SCALING | {"filter"},
     rule=LEAST_EFFECTIVE_RGA_NUMBER,
     is_array=True,
+    relative_to="effective gain",
     most_states=24,
     basis="bandwidths",
 )

@@ -49,5 +49,6 @@ MEASURE = Measure(
     is_exercise=False,
     options=frozenset({"pairing"}),
     in_overview=False,
+    invariants=("roots",),
 )
 fixed_modes = function_of(MEASURE)

@@ -74,6 +74,7 @@ MEASURE = Measure(
     options=EMPHASIS,
     rule=Rule("the least RGA number, among pairings with positive entries", "RGA number", _choose),
     is_array=True,
+    relative_to="hankel norm",
     in_overview=False,
 )
 hankel_rga = function_of(MEASURE)

@@ -41,5 +41,6 @@ MEASURE = Measure(
     in_overview=False,
     is_exercise=False,
     family="roots",
+    invariants=("roots",),
 )
 poles = function_of(MEASURE)

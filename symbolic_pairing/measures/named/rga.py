@@ -153,6 +153,7 @@ MEASURE = Measure(
     options=SCALING | {"frequency", "band", "points", "inverse"},
     rule=LEAST_RGA_NUMBER,
     is_array=True,
+    relative_to="gain",
     basis="gains",
 )
 rga = function_of(MEASURE)

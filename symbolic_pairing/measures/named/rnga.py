@@ -76,6 +76,7 @@ MEASURE = Measure(
     options=SCALING | {"filter"},
     rule=LEAST_EFFECTIVE_RGA_NUMBER,
     is_array=True,
+    relative_to="normalized gain",
     most_states=24,
 )
 rnga = function_of(MEASURE)

@@ -99,5 +99,6 @@ MEASURE = Measure(
     in_overview=False,
     is_exercise=False,
     family="roots",
+    invariants=("roots",),
 )
 zeros = function_of(MEASURE)
