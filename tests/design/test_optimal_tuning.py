@@ -33,6 +33,14 @@ def test_plants_that_are_not_stable_are_stabilized(rows):
     assert ClosedLoop(design).stability().stable
 
 
+def test_one_loop_may_hold_the_unstable_pole_while_the_other_is_far_slower():
+    # 18 + 18/s and 0.05 + 0.05/s are within the limits, with poles at s³ + 16s² + 17.1s + 1.8 = 0.
+    plant = Plant.from_tf([["1/(s - 2)", "1/(s + 1)"], ["1/(s + 1)", "0"]])
+    found = tune(plant, [0, 1], fmpq(32))
+    design = Design.of(plant, [k.expression for k in found.controllers])
+    assert ClosedLoop(design).stability().stable
+
+
 def test_a_limit_that_cannot_be_met_finds_nothing():
     assert tune(Plant.from_tf([["1/(s - 1)"]]), [0], fmpq(1, 2), effort=1) is None
 

@@ -29,6 +29,8 @@ def starts(loops: Sampled, times: tuple[float, float], width: int, seed: int) ->
     random, count = np.random.default_rng(seed), _DRAWS * width
     drawn = [_together(loops, signs, times, count, random) for signs in _patterns(loops)]
     drawn.append(_in_turn(loops, times, count * (loops.size - 1), random))
+    if seed and loops.size > 1:
+        drawn += [(_one_leading(points, random), signs) for points, signs in drawn[:-1]]
     points, signs = map(np.vstack, zip(*drawn, strict=True))
     seen: dict[bytes, int] = {}
     ranked = []
@@ -95,6 +97,14 @@ def _in_turn(
         left = np.linalg.det(minors) / np.linalg.det(minors[..., :k, :k])
         gains[each, loop], signs[each, loop] = abs(left[0]), _steady_signs(left[1])
     return _crossing(loops, places, gains, random.uniform(-1.5, 2, (count, size)), times), signs
+
+
+def _one_leading(points: Floats, random: np.random.Generator) -> Floats:
+    """All loops but one are detuned by up to four decades, so that it can hold an unstable pole."""
+    count, size = len(points), points.shape[1] // 2
+    cuts = random.uniform(0, 4 * np.log(10), (count, size))
+    cuts[np.arange(count), random.integers(size, size=count)] = 0
+    return points - np.hstack([cuts, np.zeros_like(cuts)])
 
 
 def _depths(loops: Sampled, count: int, random: np.random.Generator) -> Floats:
