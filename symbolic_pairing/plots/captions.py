@@ -20,3 +20,10 @@ def caption(figure: Figure, title: str, plant: Plant, notes: Iterable[str] = ())
     kept = list(dict.fromkeys(notes))[:_MOST_NOTES]
     if lines := [plain(line) for note in kept for line in textwrap.wrap(note, min(width, 100))]:
         figure.supxlabel("\n".join(lines), fontsize=8, color="0.3")
+
+
+def axis_labels(plant: Plant) -> tuple[str, str]:
+    """Of frequency and of time. Without a sample time, the sample is the unit."""
+    if plant.definition.dt is True:
+        return "frequency (radians per sample)", "sample"
+    return "frequency (radians per unit of time)", "time"

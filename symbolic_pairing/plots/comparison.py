@@ -12,7 +12,7 @@ from symbolic_pairing.design.comparison.report import ranked
 from symbolic_pairing.design.simulation import settled, simulate
 from symbolic_pairing.design.tuning.defaults import short
 from symbolic_pairing.measures.ranking import pairing_text, pairs
-from symbolic_pairing.plots.captions import caption
+from symbolic_pairing.plots.captions import axis_labels, caption
 from symbolic_pairing.plots.figure import new_figure, wrapped
 
 _MOST_SHOWN = 5
@@ -60,7 +60,7 @@ def overlaid_steps(contest: Contest, speed: int) -> Figure:
             axes.grid(alpha=0.3)
         axes_row[0].set_ylabel(wrapped(plant.outputs[outputs[j]]))
         grid[0][j].set_title(wrapped(f"step in {plant.outputs[outputs[j]]}", 36), fontsize=10)
-        grid[-1][j].set_xlabel("time")
+        grid[-1][j].set_xlabel(axis_labels(plant)[1])
     grid[0][0].legend(handles=lines, fontsize=8, loc="lower right")
     bandwidth = rational_text(contest.bandwidths[speed])
     title = f"Step responses at the bandwidth {bandwidth}, as fractions of the outputs' ranges"

@@ -15,7 +15,7 @@ from symbolic_pairing.design.study import Study
 from symbolic_pairing.frequency.doubles import response_on
 from symbolic_pairing.measures.ranking import pairing_text
 from symbolic_pairing.plant.element import Element
-from symbolic_pairing.plots.captions import caption
+from symbolic_pairing.plots.captions import axis_labels, caption
 from symbolic_pairing.plots.design_bands import frequencies_for, nyquist_bands, pseudo_bands
 from symbolic_pairing.plots.figure import new_figure, plain, wrapped
 
@@ -80,7 +80,7 @@ def _index(study: Study) -> Figure:
     axes.set(
         xlim=(first, last),
         ylim=(max(min(seen), 1e-3) / 1.5, min(max(seen), 1e3) * 1.5),
-        xlabel="frequency (radians per unit of time)",
+        xlabel=axis_labels(plant)[0],
         ylabel="interaction index λ",
     )
     axes.grid(alpha=0.3)
@@ -105,7 +105,7 @@ def _steps(study: Study, times: Floats, values: Floats, of_loads: bool) -> Figur
         row[0].set_ylabel(wrapped(plant.outputs[j]))
         source = f"load on {plant.inputs[study.design.pairing[j]]}"
         grid[0][j].set_title(plain(source) if of_loads else f"step in r{j + 1}", fontsize=10)
-        grid[-1][j].set_xlabel("time")
+        grid[-1][j].set_xlabel(axis_labels(plant)[1])
     title = "Closed-loop step responses" + ("" if study.stable else " (not stable)")
     caption(figure, "Responses to unit loads" if of_loads else title, plant, study.model_notes)
     return figure

@@ -13,12 +13,11 @@ from symbolic_pairing.frequency.grids import nyquist_frequency
 from symbolic_pairing.measures.options import Options
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.plant.plant import Plant
-from symbolic_pairing.plots.captions import caption
+from symbolic_pairing.plots.captions import axis_labels, caption
 from symbolic_pairing.plots.figure import new_figure, plain, wrapped
 
 LINE_STYLES = ("-", "--", "-.", ":")
 _POINTS = 500
-_FREQUENCY = "frequency (radians per unit of time)"
 
 
 def dynamic_rga(plant: Plant, options: Options) -> Figure:
@@ -43,7 +42,7 @@ def dynamic_rga(plant: Plant, options: Options) -> Figure:
             axes.grid(alpha=0.3)
     for k, title in enumerate(("real part", "modulus")):
         grid[0][k].set_title(title, fontsize=10)
-        grid[-1][k].set_xlabel(_FREQUENCY)
+        grid[-1][k].set_xlabel(axis_labels(plant)[0])
     names = list(map(plain, problem.plant.inputs))
     figure.legend(grid[0][0].lines[:columns], names, loc="outside right center", title="input")
     caption(figure, "Dynamic relative gain array", plant, problem.notes)
@@ -61,7 +60,7 @@ def singular_values(plant: Plant, options: Options) -> Figure:
     axes = figure.add_subplot()
     for k, curve in enumerate(values.T):
         axes.loglog(frequencies, np.ma.masked_equal(curve, 0), label=f"$\\sigma_{{{k + 1}}}$")
-    axes.set(xlabel=_FREQUENCY, ylabel="gain")
+    axes.set(xlabel=axis_labels(plant)[0], ylabel="gain")
     axes.grid(alpha=0.3)
     if values.shape[1] <= 10:
         axes.legend()

@@ -17,6 +17,12 @@ def test_dynamic_rga_draws_the_relative_gain():
     assert drawn == pytest.approx((1 / (2 + 1j * frequencies)).real)
 
 
+@pytest.mark.parametrize(("dt", "unit"), [(True, "per sample"), (0.5, "per unit of time")])
+def test_frequency_is_per_sample_only_without_a_sample_time(dt, unit):
+    plant = Plant.from_tf([["1/(z-0.5)"]], dt=dt)
+    assert unit in sp.plot(plant, "singular-values").axes[0].get_xlabel()
+
+
 def test_singular_values():
     plant = Plant.from_tf([["2/(s+1)", 0], [0, "1/(s+1)"]])
     assert list(sp.plot(plant, "hsv").axes[0].lines[0].get_ydata()) == [1, 0.5]
