@@ -22,8 +22,9 @@ _MOST_CONDITIONS = 3
 _MOST_COLUMNS = 6
 _LONGEST_FORMULA = 40
 _WIDEST_NAMES = 80
-# The notes that change what the answer is an answer to.
-_CAVEATS = frozenset(
+# The notes that change what the answer is an answer to. Some speak of one result alone.
+_ON_ONE_RESULT = frozenset(["rounding-restored", "rounding-kept", "rounding-doubt", "float-error"])
+_CAVEATS = _ON_ONE_RESULT.union(
     [
         "delays-approximated",
         "scaled",
@@ -33,10 +34,6 @@ _CAVEATS = frozenset(
         "assumes-stable",
         "assumes-delay",
         "assumed-stable",
-        "rounding-restored",
-        "rounding-kept",
-        "rounding-doubt",
-        "float-error",
         "hidden-mode",
     ]
 )
@@ -58,8 +55,10 @@ def advice_report(analysis: Analysis, advice: Advice) -> Blocks:
             "The pairing's relative gains and Niederlinski index keep their signs if every gain "
             f"is off by less than {_percent(advice.gain_tolerance)}."
         )
-    caveats = {n.code: n for r in reversed(list(analysis.values())) for n in r.notes}
-    yield from (said(note, "warning") for code, note in caveats.items() if code in _CAVEATS)
+    caveats = {n.code: (name, n) for name in reversed(list(analysis)) for n in analysis[name].notes}
+    for code, (name, note) in caveats.items():
+        if code in _CAVEATS:
+            yield said(f"On {name}: {note}" if code in _ON_ONE_RESULT else note, "warning")
     if conditions := ruled_out_text(advice, _MOST_NAMED):
         yield Heading("Ruled out with integral action in loops that are stable alone")
         yield from map(said, conditions[:_MOST_CONDITIONS])
@@ -89,6 +88,9 @@ def evidence_report(analysis: Analysis, advice: Advice) -> Blocks:
             if max(map(len, outputs), default=0) + sum(map(len, inputs)) > _WIDEST_NAMES:
                 inputs = tuple(f"input {j + 1}" for j in range(len(inputs)))
             yield Table.of_numbers(rows, outputs, inputs, marked)
+            unbounded = [note for note in relative.notes if note.code == "undefined-entry"]
+            yield from (said(note) for note in relative.notes if note.code == "limit")
+            yield from [said("An undefined entry grows without bound.")] * bool(unbounded)
     chosen = [result for result in analysis.values() if result.pairing is not None]
     if chosen[1:]:
         yield Heading("The measures side by side")

@@ -151,3 +151,9 @@ def test_no_bandwidth_is_promised_below_an_unstable_pole():
 
 def test_a_forced_choice_of_signals_is_not_said_to_depend_on_ranges():
     assert "ranges" not in " ".join(sp.analyze("[1/(s+1); 1/(s-1)]").advice.reasons)
+
+
+def test_the_overview_says_why_a_relative_gain_is_undefined(command):
+    # The first relative gain is (2s + 1)/s.
+    shown = command("analyze", "[1/s, 1/s; 1/s, 1/s + 1/(s+1)]").out
+    assert "as s → 0" in shown and "grows without bound" in shown

@@ -1,11 +1,14 @@
 """Doubles whose last bits spoil an integrator, a cancellation or a rank."""
 
+import re
+
 import control
 import numpy as np
 import pytest
 from scipy import linalg, signal
 
 import symbolic_pairing as sp
+from symbolic_pairing.formats.writing import write_plant
 
 s = control.tf("s")
 INTEGRATING = [[1 / (s * (s + 1)), 2 / (s * (s + 2))], [-4 / (s + 1), 1 / (s + 1)]]
@@ -175,3 +178,10 @@ def test_design_sees_the_integrator_of_a_rounded_state_space_model(seed):
     found = sp.check_design(plant, controller=["1 + 0.1/s"] * 2)
     assert found.stable and found.integrity is False
     assert "structure restored" in str(found.to_json())
+
+
+def test_the_overview_names_the_result_that_hangs_on_rounding(command, tmp_path):
+    plant, path = sampled(INTEGRATING, 0.013), tmp_path / "plant.toml"
+    write_plant(plant, path)
+    named = re.search(r"On (\S+): This hangs on rounding", command("analyze", path).out)
+    assert hangs(sp.analyze(plant)[named[1]])
