@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -108,6 +109,13 @@ def decimal_exponent(value: fmpq) -> int:
     while fmpq(10) ** (exponent + 1) <= size:
         exponent += 1
     return exponent
+
+
+def rounded_outwards(low: fmpq, high: fmpq, digits: int, units: Iterable[fmpq] = ()) -> list[str]:
+    """Decimals that enclose the range, with that many digits, or down to the least of `units`."""
+    size = max(abs(low), abs(high)) or fmpq(1)
+    step = min([fmpq(10) ** (decimal_exponent(size) + 1 - digits), *units])
+    return [rational_text(count * step) for count in ((low / step).floor(), (high / step).ceil())]
 
 
 def round_significant(value: fmpq, digits: int) -> Rounded:

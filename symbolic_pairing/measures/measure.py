@@ -6,7 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from flint import fmpq
+
 from symbolic_pairing.algebra.numbers import Entries
+from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.measures.gramian_equation import GramianEquation
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.measures.ranking import Choice
@@ -27,6 +30,12 @@ EMPHASIS = SCALING | WINDOWS | {"filter", "weight"}
 Invariant = Literal["non-negative", "symmetric", "descending", "roots"]
 Basis = Literal["gains", "bandwidths", "dynamics", "all states"]
 """What a measure is computed from. With "all states", each entry needs the whole model."""
+
+
+class OnlyBoundedError(UndecidedError):
+    """A scalar lacks the digits asked for. `bounds` are a proved lower one, and any upper one."""
+
+    bounds: Sequence[fmpq] = ()
 
 
 @dataclass(frozen=True)

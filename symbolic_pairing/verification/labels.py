@@ -9,8 +9,8 @@ from symbolic_pairing.formats.delimited import heading_key
 from symbolic_pairing.plant.plant import Plant
 
 
-def pasted_rows(pasted: Plant, plant: Plant | None) -> list[list[str]]:
-    """Labels that name the plant's signals decide the order. Any others leave it as printed."""
+def pasted_rows(pasted: Plant, plant: Plant | None, notes: list[str]) -> list[list[str]]:
+    """Labels that name the plant's signals decide the order. Any others get one of `notes`."""
     rows: list[list[str]] = pasted.tables["K"].evaluated(to_text)
     if plant is None:
         return rows
@@ -18,9 +18,15 @@ def pasted_rows(pasted: Plant, plant: Plant | None) -> list[list[str]]:
     is_upright = _places(down, plant.outputs, "y") or _places(across, plant.inputs, "u")
     if not is_upright and (_places(down, plant.inputs, "u") or _places(across, plant.outputs, "y")):
         rows, down, across = list(map(list, zip(*rows, strict=True))), across, down
-    columns = _places(across, plant.inputs, "u") or range(len(rows[0]))
-    lines = _places(down, plant.outputs, "y") or range(len(rows))
-    return [[rows[i][j] for j in columns] for i in lines]
+    columns, lines = _places(across, plant.inputs, "u"), _places(down, plant.outputs, "y")
+    sides = ("row", down, lines, plant.outputs), ("column", across, columns, plant.inputs)
+    for side, labels, places, names in sides:
+        if labels and not places:
+            notes.append(
+                f"The {side} labels {', '.join(labels)} are not the plant's names, so they are "
+                f"taken for {', '.join(names)}, in that order."
+            )
+    return [[rows[i][j] for j in columns or range(len(rows[0]))] for i in lines or range(len(rows))]
 
 
 def _places(labels: Sequence[str] | None, names: Sequence[str], letter: str) -> list[int] | None:

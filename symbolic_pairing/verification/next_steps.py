@@ -13,9 +13,8 @@ from flint import arb, fmpq
 from symbolic_pairing.algebra.numbers import Number
 from symbolic_pairing.algebra.rationals import (
     Rounded,
-    decimal_exponent,
-    rational_text,
     round_significant,
+    rounded_outwards,
 )
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.measures.ranking import pairing_text
@@ -59,14 +58,12 @@ def rounding_note(evaluator: Evaluator, table: PrintedTable) -> str | None:
         )
     subject = "the value" if table.shape == (1, 1) else entries_text([found.entry], table.shape)
     subject = "the imaginary part of " * found.is_imaginary + subject
-    size = max(abs(found.low), abs(found.high)) or fmpq(1)
     number = table.rows[found.entry[0]][found.entry[1]]
     units = [part.unit / 10 for part in (number.parts if number else ()) if part.unit]
-    step = min([fmpq(10) ** (decimal_exponent(size) + 1 - _SHOWN_DIGITS), *units])
-    low, high = (found.low / step).floor() * step, (found.high / step).ceil() * step
+    low, high = rounded_outwards(found.low, found.high, _SHOWN_DIGITS, units)
     return (
         f"No rounding accounts for the print. For every plant within half a unit of the {counted}, "
-        f"{subject} is proved to lie between {rational_text(low)} and {rational_text(high)}."
+        f"{subject} is proved to lie between {low} and {high}."
     )
 
 
@@ -108,8 +105,8 @@ def _what_to_check(evaluator: Evaluator, table: PrintedTable, wrong: Sequence[In
         filters = "filter" in measure.options
         return (
             f"Check whether the source scales {'or filters ' * filters}the plant first "
-            f"(input_ranges, output_ranges{', filter' * filters}), as {measure.name} depends on "
-            f"the units. {working}"
+            f"(input_ranges, output_ranges{', filter' * filters}), as {measure.name} of this "
+            f"plant depends on the units. {working}"
         )
     return f"Check each coefficient of the plant against the source. {working}"
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Unpack
 
+from flint import fmpq
+
 from symbolic_pairing.algebra.coercion import as_rational
 from symbolic_pairing.algebra.numbers import Entries, decimal_text
 from symbolic_pairing.errors import (
@@ -25,7 +27,7 @@ from symbolic_pairing.formats.loading import load_plant
 from symbolic_pairing.formats.unneeded import unneeded_matrices
 from symbolic_pairing.measures.catalogue import find_measure
 from symbolic_pairing.measures.evaluation import choice_of, problem_for, solve
-from symbolic_pairing.measures.measure import Measure, Outcome
+from symbolic_pairing.measures.measure import Measure, OnlyBoundedError, Outcome
 from symbolic_pairing.measures.options import Options
 from symbolic_pairing.measures.problem import FLOAT_DIGITS, Problem
 from symbolic_pairing.measures.ranking import Choice
@@ -51,7 +53,7 @@ from symbolic_pairing.verification.restating import given_lines, plant_lines
 from symbolic_pairing.verification.root_lists import (
     aligned,
     read_roots,
-    require_sought,
+    where_sought,
 )
 from symbolic_pairing.verification.search import Findings, explain
 from symbolic_pairing.verification.verdict import Check, Facts, Finding, TextRows, Verdict
@@ -87,6 +89,7 @@ class ParsedClaim:
         if claim.fault is not None:
             raise InputError(claim.fault)
         self.claim, self.keys = claim, claim.keys
+        self.notes_on_print: list[str] = []
         given = {key: value for key, value in self.keys.items() if key in OPTION_KEYS}
         self.is_over_all_frequencies = str(given.get("band")).strip().lower() == "all"
         if self.is_over_all_frequencies:
@@ -210,7 +213,9 @@ class ParsedClaim:
         shape = self.plant.shape if shape is None and self.plant and is_array else shape
         typed = self.keys["printed"]
         if self._pasted_plant is not None:
-            typed = pasted_rows(self._pasted_plant, self.plant if is_array else None)
+            typed = pasted_rows(
+                self._pasted_plant, self.plant if is_array else None, self.notes_on_print
+            )
         table = read_table(typed, self.keys.get("factor"), shape, shape is None)
         if descends:
             table = table.as_list()
@@ -238,7 +243,8 @@ class ParsedClaim:
         if table.rows[0] and next(table.numbers(), None) is None:
             raise InputError("every entry of the table is blank; give at least one")
         if self.truth and self.measure.name == "zeros":
-            require_sought(table, self.truth.problem.plant)
+            plant, [true] = self.truth.problem.plant, self.truth.outcome.entries
+            table = where_sought(table, plant, true, self.notes_on_print)
         if self.truth and (placed := aligned(table, self.truth.outcome.entries[0])):
             return placed
 
@@ -322,6 +328,11 @@ class ParsedClaim:
     def is_undefined(self) -> bool:
         """Whether the quantity is known not to exist for this plant."""
         return isinstance(self._computed, UndefinedError)
+
+    @property
+    def bounds(self) -> Sequence[fmpq]:
+        """A lower and perhaps an upper one, on a scalar whose digits could not be proved."""
+        return self._computed.bounds if isinstance(self._computed, OnlyBoundedError) else ()
 
     @property
     def reason(self) -> str:

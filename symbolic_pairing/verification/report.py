@@ -181,7 +181,7 @@ def _comparison(claim: Verdict, printed: TextRows) -> Blocks:
         if (found := wrong.get((i, j))) is None:
             rows[-1] += [""] * bool(wrong)
         else:
-            lack = "no value" if found.value is None else "not 0"
+            lack = "no value" if found.value is None else "not finite"
             share = f" ({found.relative})" if found.relative else ""
             rows[-1].append(f"{_shifted(found.error, power) or lack}{share}")
     titles = [*kept, *[f"print less true{unit}"] * bool(wrong)]

@@ -78,23 +78,43 @@ def _both_signs(item: object) -> list[object]:
     return [_PLUS_MINUS.sub(sign, item.strip(), count=1) for sign in "-+"]
 
 
-def require_sought(table: PrintedTable, plant: Plant) -> None:
-    """With dead time, a printed zero may be right and yet lie where none was sought."""
+def where_sought(
+    table: PrintedTable, plant: Plant, true: Sequence[Number | None], notes: list[str]
+) -> PrintedTable:
+    """With dead time, a printed zero may be right and yet lie where none was sought.
+
+    Then nothing is decided, unless another is wrong: the rest is returned, with one of `notes`.
+    """
     if not plant.has_delays:
-        return
+        return table
     region = plant.remember("zeros", lambda: zeros_of(plant)).region
-    for _, number in table.numbers():
-        values = [part.value for part in number.parts]
-        is_left = bool(values) and values[0].sign() == -1
-        if is_left or (
-            region is not None
-            and region.beyond != "none"
-            and any(abs(x).compare(region.size) == 1 for x in values)
-        ):
-            raise UndecidedError(
-                f"with dead time, no zero is sought {'to the left' if is_left else 'as far out'}, "
-                f"where {number.text} lies; leave it out, or use --delays pade:N"
-            )
+    size = None if region is None or region.beyond == "none" else region.size
+
+    def may_be_true(number: PrintedNumber) -> bool:
+        target = Target(PrintedTable(((number,),)))
+        return any(target.agrees((0, 0), x) is not False for x in true)
+
+    def unsought_place(number: PrintedNumber) -> str | None:
+        """A print such as 0.0 stands for values on both sides of the region's edge."""
+        reach = [0 if may_be_true(number) else part.unit / 2 for part in number.parts]
+        if number.parts and (number.parts[0].value - reach[0]).sign() == -1:
+            return "to the left"
+        sizes = (abs(part.value) + more for part, more in zip(number.parts, reach, strict=True))
+        return "as far out" if size and any(x.compare(size) == 1 for x in sizes) else None
+
+    places = [(number, unsought_place(number)) for _, number in table.numbers()]
+    kept = tuple(number for number, place in places if place is None)
+    for number, place in places:
+        if place is not None:
+            reason = f"no zero is sought {place}, where {number.text} may lie"
+            if all(map(may_be_true, kept)):
+                raise UndecidedError(
+                    f"with dead time, {reason}; leave it out, or use --delays pade:N"
+                )
+            notes.append(f"With dead time, {reason}, so that one is not checked.")
+    if len(kept) == len(places):
+        return table
+    return replace(table, rows=(kept + (None,) * (table.rows[0][-1] is None),))
 
 
 def aligned(table: PrintedTable, true: Sequence[Number | None]) -> PrintedTable | None:

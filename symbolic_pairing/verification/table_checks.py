@@ -77,7 +77,11 @@ def short_text(value: Real) -> str:
 
 def _checks(measure: Measure, options: Options, table: PrintedTable) -> Iterator[Check]:
     rows, columns = table.shape
-    if measure.sums_to_one and options.balance is None:
+    # Papers often balance each row or column to a sum of 1, and not the whole.
+    may_be_stochastic = options.balance is not None and not all(
+        any(map(_excess, each.rows)) for each in (table, table.transposed())
+    )
+    if measure.sums_to_one and not may_be_stochastic:
         yield from _sum_to_one("The entries", [[n for row in table.rows for n in row]])
     if measure.relative_to:
         may_lack_rank = rows != columns

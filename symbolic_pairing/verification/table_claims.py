@@ -7,6 +7,7 @@ from contextlib import suppress
 from decimal import Decimal
 
 from symbolic_pairing.algebra.numbers import Complex, Entries, Number, decimal_text, parts
+from symbolic_pairing.algebra.rationals import rounded_outwards
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import PairingError
 from symbolic_pairing.plant.element import Index
@@ -31,12 +32,16 @@ _FEW_POSSIBILITIES = 300
 _SENSITIVE_PERCENT = 2
 _FLOAT_DISAGREEMENT = 1e-7
 _LONGEST_FRACTION = 60
+_DIGITS_OF_BOUNDS = 8
 _NEAREST: dict[object, str] = {"l2-norm": "The L2 norm is", "linf-norm": "The L∞ norm is"}
 
 
 def table_verdict(parsed: ParsedClaim) -> Verdict:
-    table, truth, findings = parsed.table, parsed.truth, parsed.findings
+    table, truth = parsed.table, parsed.truth
     assert table is not None
+    if parsed.bounds and table.shape == (1, 1) and (verdict := _by_bounds(parsed, table)):
+        return verdict
+    findings = parsed.findings
     is_right = findings.best is not None and not findings.best.causes
     found: Facts = {
         "kind": "table",
@@ -47,7 +52,7 @@ def table_verdict(parsed: ParsedClaim) -> Verdict:
     }
     if parsed.plant is None:
         return _without_plant(parsed, table, found)
-    notes: list[str] = [*truth.problem.notes] if truth else []
+    notes: list[str] = [*parsed.notes_on_print, *(truth.problem.notes if truth else ())]
     if truth is not None:
         found |= compared(parsed, table, truth.outcome.entries, parsed.double)
         notes += _notes_on_values(parsed, table, truth.outcome.entries)
@@ -80,6 +85,28 @@ def table_verdict(parsed: ParsedClaim) -> Verdict:
         notes += dict.fromkeys(_nearest_statements(parsed, table))
         return parsed.without_value(notes=tuple(notes), found=found)
     return _unexplained(parsed, table, {**found, "notes": tuple(notes)})
+
+
+def _by_bounds(parsed: ParsedClaim, table: PrintedTable) -> Verdict | None:
+    """For a scalar that is only enclosed. None if the enclosure is too wide to tell."""
+    bounds, printed, target = parsed.bounds, table.values[0][0], Target(table)
+    if not isinstance(printed, Real):
+        return None
+    answers = [target.agrees((0, 0), Real(end)) for end in bounds]
+    shown = rounded_outwards(bounds[0], bounds[-1], _DIGITS_OF_BOUNDS)[: len(bounds)]
+    known = f"The value is proved to be at least {' and at most '.join(shown)}"
+    found: Facts = {
+        "kind": "table",
+        "printed": (tuple(table.texts[0]),),
+        "factor": table.factor_text,
+    }
+    if answers == [True, True]:
+        return parsed.verdict("reproduced", f"{known}, so it rounds to the print.", found=found)
+    is_below = answers[0] is False and printed.compare(bounds[0]) == -1
+    if is_below or (answers[1:] == [False] and printed.compare(bounds[1]) == 1):
+        summary = f"{known}, so it does not round to the print. No cause was sought."
+        return parsed.verdict("differs", summary, found=found)
+    return None
 
 
 def _says_there_is_none(parsed: ParsedClaim, table: PrintedTable) -> bool:
@@ -166,7 +193,8 @@ def _unexplained(parsed: ParsedClaim, table: PrintedTable, found: Facts) -> Verd
     true, differences = parsed.truth.outcome.entries, found["differences"]
     if shape_of(true) != table.shape:
         listed = ", ".join(map(str, found["values"][0])) or "none"
-        summary = f"The print lists {table.shape[1]}, and the plant has {len(true[0])}: {listed}."
+        has = f"{len(true[0])}{' where they are sought' * _has_unsought_zeros(parsed)}"
+        summary = f"The print lists {table.shape[1]}, and the plant has {has}: {listed}."
         step = "List each as often as its multiplicity; or, if only some are printed, end with ..."
         return parsed.verdict("differs", summary, found=found, next_step=step)
     if not differences:
@@ -187,13 +215,14 @@ def _unexplained(parsed: ParsedClaim, table: PrintedTable, found: Facts) -> Verd
     return parsed.verdict("differs", summary, found=found, next_step=step)
 
 
+def _has_unsought_zeros(parsed: ParsedClaim) -> bool:
+    truth = parsed.truth
+    return parsed.measure.name == "zeros" and truth is not None and truth.problem.plant.has_delays
+
+
 def _reproduced_text(parsed: ParsedClaim, table: PrintedTable) -> str:
     if not table.rows[0]:
-        if (
-            parsed.measure.name == "zeros"
-            and parsed.truth
-            and parsed.truth.problem.plant.has_delays
-        ):
+        if _has_unsought_zeros(parsed):
             return "The plant has none where they are sought; with dead time, not all are."
         return "The plant has none."
     subject = "The print" if table.shape == (1, 1) else "Every printed entry"

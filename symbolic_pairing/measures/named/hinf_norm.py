@@ -17,13 +17,16 @@ from flint import fmpq
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.formulas import symbolic
+from symbolic_pairing.algebra.rationals import rounded_outwards
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndecidedError, UndefinedError, UnstableError
 from symbolic_pairing.frequency.peak.gain import PeakGain, plant_peak
 from symbolic_pairing.measures.function import function_of
-from symbolic_pairing.measures.measure import SCALING, Measure, Outcome
+from symbolic_pairing.measures.measure import SCALING, Measure, OnlyBoundedError, Outcome
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.plant.parametric import model_of, proper_parts
+
+_DIGITS_OF_BOUNDS = 12
 
 
 def _lines(problem: Problem) -> tuple[Sequence[int], Sequence[int]]:
@@ -75,23 +78,31 @@ def _formula(problem: Problem) -> Real:
     return symbolic(sympy.Max(*gains)) if gains else Real(0)
 
 
+def _accuracy(digits: int) -> int:
+    return digits * 10 // 3 + 4
+
+
 def _compute(problem: Problem) -> Outcome:
     problem.plant.require_dynamics()
     _require_stable(problem)
     if problem.plant.parameters:
         return Outcome([[_formula(problem)]])
-    peak, accuracy = peak_of(problem), problem.digits * 10 // 3 + 4
+    peak, accuracy = peak_of(problem), _accuracy(problem.digits)
     frequency = peak.frequency()
     low, high = peak.bounds(accuracy)
     if not peak.is_narrow(accuracy):
-        bounds = (problem.text(Real(balls.midpoint(x)), 12) for x in (low, high) if x.is_finite())
-        raise UndecidedError(
-            f"the H∞ norm is only known to be at least about {' and at most about '.join(bounds)}, "
-            "as dead times keep the gain near its peak over too many frequencies; ask for fewer "
-            "--digits, or use --delays pade:N"
+        ends = [balls.midpoint(x) for x in (low, high) if x.is_finite()]
+        shown = rounded_outwards(ends[0], ends[-1], _DIGITS_OF_BOUNDS)[: len(ends)]
+        fewer = sum(peak.is_narrow(_accuracy(digits)) for digits in range(1, problem.digits))
+        error = OnlyBoundedError(
+            f"the H∞ norm is only known to be at least {' and at most '.join(shown)}, as dead "
+            "times keep the gain near its peak over too many frequencies; "
+            f"{f'try --digits {fewer}, or ' * bool(fewer)}use --delays pade:N"
         )
-    ends = {"0": "at steady state", "infinity": "as the frequency grows"}
-    where = ends.get(frequency, f"near the frequency {frequency}")
+        error.bounds = ends
+        raise error
+    limits = {"0": "at steady state", "infinity": "as the frequency grows"}
+    where = limits.get(frequency, f"near the frequency {frequency}")
     problem.note("peak-frequency", f"The gain comes to its peak {where}.")
     return Outcome([[peak.value]], details={"frequency": frequency})
 
