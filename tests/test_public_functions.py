@@ -15,20 +15,7 @@ FUNCTIONS = [name for name in sp.__all__ if inspect.isfunction(getattr(sp, name)
 MEASURES = [name.replace("-", "_") for name in catalogue()]
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        *MEASURES,
-        "analyze",
-        "check_design",
-        "pairing_switches",
-        "plot",
-        "tight_control",
-        "verify",
-        "exercise",
-        "grade",
-    ],
-)
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_the_help_names_each_parameter_and_its_example_runs(name):
     function = getattr(sp, name)
     text = inspect.getdoc(function)

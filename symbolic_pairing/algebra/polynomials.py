@@ -8,8 +8,6 @@ from typing import TypeAlias, TypeVar
 
 from flint import acb, acb_poly, fmpq, fmpq_mpoly, fmpq_poly
 
-from symbolic_pairing.algebra.rationals import to_sympy
-from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import UndefinedError
 
 X = fmpq_poly([0, 1])
@@ -63,12 +61,6 @@ def inverse_modulo(polynomial: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
 
 def at_ball(polynomial: fmpq_poly, point: acb) -> acb:
     return acb_poly(polynomial)(point)
-
-
-def polynomial_to_sympy(polynomial: fmpq_poly, variable: SympyObject) -> SympyObject:
-    import sympy
-
-    return sympy.Add(*(to_sympy(c) * variable**k for k, c in enumerate(polynomial.coeffs())))
 
 
 class RationalFunction:
@@ -134,9 +126,6 @@ class RationalFunction:
     def derivative(self) -> RationalFunction:
         top = self.num.derivative() * self.den - self.num * self.den.derivative()
         return RationalFunction(top, self.den**2)
-
-    def to_sympy(self, variable: SympyObject) -> SympyObject:
-        return polynomial_to_sympy(self.num, variable) / polynomial_to_sympy(self.den, variable)
 
     def __add__(self, other: Operand) -> RationalFunction:
         other = _function(other)

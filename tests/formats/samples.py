@@ -46,6 +46,12 @@ EXPRESSIONS = [
 
 # Octave runs these too, so the plant is always G and there is no dead time.
 PORTABLE_SCRIPTS = [
+    "M = [1 5 2; 7 3 4]; G = tf([max(M); min(M); max([1 5]), min([5; 3]), max(2, 9); max(M, 3)]);",
+    "M = [1 5 2; 7 3 4]; G = tf([flip(M); fliplr(M); flipud(M); flip([1 2 3]); flip([4; 5; 6])']);",
+    "G = tf([length(ones(2, 5)), length([]), det([1 2 0; 3 4 1; 0 5 2]), det([0 1; 1 0]), true]);",
+    "G = tf([deg2rad(30), sind(30), cosd(120), sind(50), atan2(-1, -2), imag(conj(2 + 3i))]);",
+    "p.k = 3; G = tf([isfield(p, 'k'), isfield(p, 'q'), isempty([]), strcmpi('Ab', 'aB'), 2]);",
+    "try\n k = 2;\ncatch\n k = 3;\nend\nG = tf(k, [1 1]);",
     "a = 2; b = 3; G = tf([a -b, a - b, a-b, a- b, a +b, (a -b), a * -b, a (b), -a^2, 2^-1]);",
     "a = [1 2]; G = tf([a' a'; a.' -a'; 1 - 2 -3]);",
     "G = tf([2^3^2, 2^-1^2, -2^-2, 1./4, 1.e1, 1d2, .5, 5., +1, - 1, 2\\1]);",

@@ -2,8 +2,10 @@ import doctest
 import io
 import sys
 
+import control
 import numpy as np
 import pytest
+from scipy import signal
 from scipy.io import loadmat
 
 from symbolic_pairing import InputError, load_plant
@@ -140,3 +142,12 @@ def test_benchmark_models_load(shared, name):
     for key in "ABC":
         dense = stored[key].toarray() if hasattr(stored[key], "toarray") else stored[key]
         assert np.array_equal(plant.tables[key].floats, dense)
+
+
+def test_rows_may_mix_systems_numbers_and_text():
+    rows = [[control.tf([1], [1, 1]), 2], ["exp(-s)/(s+2)", signal.lti([1], [1, 3])]]
+    assert load_plant(rows).G == load_plant("[1/(s+1), 2; exp(-s)/(s+2), 1/(s+3)]").G
+
+
+def test_a_tuple_of_matrices_is_a_state_space_model():
+    assert load_plant(([[-1]], [[3]], [[2]], [[0]])).G == load_plant("6/(s+1)").G
