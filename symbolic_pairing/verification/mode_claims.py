@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 
-from flint import acb, arb, fmpq_mat, fmpz_poly
+from flint import fmpq_mat
 
-from symbolic_pairing.algebra.numbers import Complex, Number, decimal_text
+from symbolic_pairing.algebra.complex_roots import all_roots
+from symbolic_pairing.algebra.numbers import Number, decimal_text
 from symbolic_pairing.algebra.reals import Real
-from symbolic_pairing.algebra.roots import complex_roots, real_roots
 from symbolic_pairing.errors import InputError, located
 from symbolic_pairing.verification.matching import Target, all_of
 from symbolic_pairing.verification.parsed_claim import ParsedClaim
@@ -20,7 +20,7 @@ from symbolic_pairing.verification.verdict import Check, Verdict
 
 def modes_verdict(parsed: ParsedClaim) -> Verdict:
     if (plant := parsed.stated_plant) is None:
-        return parsed.verdict("unverifiable", "The plant is not given.", kind="modes")
+        return parsed.without_value(kind="modes")
     A, checks = plant.state_space.A, []
     for key, check in (("eigenvalues", _eigenvalues), ("eigenvectors", _eigenvectors)):
         if key in parsed.keys:
@@ -65,21 +65,13 @@ def _eigenvectors(A: fmpq_mat, table: PrintedTable) -> Check:
 
 
 def _roots(A: fmpq_mat) -> list[Number]:
-    characteristic = A.charpoly()
-    roots: list[Number] = [*reversed(real_roots(characteristic))]
-    polynomial = characteristic.numer()
-    for root, count in complex_roots(polynomial, 256):
-        if not root.imag.is_zero():
-            part = partial(_part, polynomial, root)
-            real, imag = (Real.enclosed(partial(part, is_real)) for is_real in (True, False))
-            roots += [Complex(real, imag) for _ in range(count)]
-    return roots
+    """The real ones from the largest down, and then the pairs by rising frequency."""
 
+    def place(root: Number) -> tuple[float, ...]:
+        z = complex(root)
+        return (abs(z.imag), z.real, -z.imag) if z.imag else (0, -z.real)
 
-def _part(polynomial: fmpz_poly, isolated: acb, is_real: bool, bits: int) -> arb:
-    inside = [root for root, _ in complex_roots(polynomial, bits) if root.overlaps(isolated)]
-    root = inside[0] if len(inside) == 1 else isolated
-    return root.real if is_real else root.imag
+    return sorted(all_roots(A.charpoly().factor()[1]), key=place)
 
 
 def _text(x: Number) -> str:

@@ -318,7 +318,9 @@ class ParsedClaim:
         return self.verdict(_FINDINGS[holds], summary, facts, checks=tuple(checks))
 
     def without_value(self, found: Facts | None = None, **more: Unpack[Facts]) -> Verdict:
-        """The verdict where the plant has no true table."""
+        """The verdict where there is no plant, or it has no true table."""
+        if self.stated_plant is None:
+            return self.verdict("unverifiable", "The plant is not given.", found, **more)
         error = self._computed
         if isinstance(error, UndecidedError):
             return self.verdict("undecided", f"No value could be proved: {error}.", found, **more)

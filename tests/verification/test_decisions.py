@@ -139,3 +139,22 @@ def test_a_loop_that_cannot_be_built_is_undefined():
 def test_bad_claims_name_their_fault(claim, message):
     with pytest.raises(InputError, match=message):
         verify(LAGS, **claim)
+
+
+@pytest.mark.parametrize(
+    ("A", "printed", "verdict"),
+    [
+        # The roots of s² + s + 1.
+        ([[0, 1], [-1, -1]], "-1/2+sqrt(3)/2j, -1/2-sqrt(3)/2j", "reproduced"),
+        ([[0, 1], [-1, -1]], "-1/2+sqrt(2)/2j, -1/2-sqrt(2)/2j", "differs"),
+        # The roots of (s² + 2)(s² + 2s + 5). A real part that is left out is exactly zero.
+        (
+            [[0, 1, 0, 0], [-2, 0, 0, 0], [0, 0, 0, 1], [0, 0, -5, -2]],
+            "±1.414j, -1±2j",
+            "reproduced",
+        ),
+    ],
+)
+def test_complex_eigenvalues_with_an_exact_part_are_decided(A, printed, verdict):
+    plant = Plant.from_ss(A, [[1]] * len(A), [[1] * len(A)])
+    assert verify(plant, eigenvalues=printed).verdict == verdict
