@@ -19,17 +19,21 @@ from symbolic_pairing.algebra.coercion import as_rational
 from symbolic_pairing.algebra.expressions import Expression
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.plant.stability import is_stable_polynomial
+from symbolic_pairing.verification.decimals import unit_of
 
 MOST_STATES = 20
 """A Lyapunov equation is solved here as n(n + 1)/2 linear equations."""
 
 
-def value_of(node: Expression, values: Mapping[str, acb]) -> acb:
-    """The expression, with a ball for each of its names."""
-    parts = [value_of(child, values) for child in tree.children(node)]
+def value_of(node: Expression, values: Mapping[str, acb], is_rounded: bool = False) -> acb:
+    """The expression, with a ball for each of its names.
+
+    If it `is_rounded`, a number with a decimal point stands for all that round to it.
+    """
+    parts = [value_of(child, values, is_rounded) for child in tree.children(node)]
     match node:
-        case tree.Literal(value):
-            return acb(value)
+        case tree.Literal(value, text):
+            return acb(value + arb(0, 1) * (unit_of(text) / 2 if is_rounded and "." in text else 0))
         case tree.Name(name):
             return values[name]
         case tree.Negation():
@@ -41,7 +45,7 @@ def value_of(node: Expression, values: Mapping[str, acb]) -> acb:
         case tree.Quotient():
             return parts[0] / parts[1]
         case tree.Power():
-            return parts[0] ** parts[1]
+            return parts[0] ** (parts[1].mid() if is_rounded else parts[1])
         case tree.Call(function):
             return parts[0].exp() if function == "exp" else parts[0].sqrt()
 
@@ -153,6 +157,11 @@ class BallSystem:
 
 def identity(order: int) -> arb_mat:
     return arb_mat(matrices.identity(order))
+
+
+def relative_gains(M: list[list[acb]]) -> list[list[acb]]:
+    inverse = acb_mat(M).inv(nonstop=True)
+    return [[x * inverse[j, i] for j, x in enumerate(row)] for i, row in enumerate(M)]
 
 
 def root_of(square: arb) -> arb:

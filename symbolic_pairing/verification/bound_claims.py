@@ -36,7 +36,7 @@ def bound_verdict(parsed: ParsedClaim) -> Verdict:
     if parsed.has_band and measure.kind != "dominance":
         raise InputError(f"a bound over a band is for interaction-index, and not {measure.name}")
     if parsed.plant is None:
-        return parsed.verdict("unverifiable", "The plant is not given.", kind="bound")
+        return parsed.without_value(kind="bound")
     if parsed.has_band:
         try:
             problem = problem_for(measure, parsed.plant, parsed.options)

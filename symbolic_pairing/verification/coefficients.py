@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import TypeAlias
@@ -15,7 +15,7 @@ from symbolic_pairing.algebra.rationals import parse_decimal
 from symbolic_pairing.plant.element import Element, Index, element_from, element_name
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.table import ModelMatrix
-from symbolic_pairing.verification.decimals import significant_digits
+from symbolic_pairing.verification.decimals import places_of, significant_digits, unit_of
 
 _LEAST_ROUNDED_DIGITS = 3
 # The decimals from which a short number is taken to be printed as its neighbours are.
@@ -55,12 +55,11 @@ class Coefficient:
 
     @property
     def places(self) -> int:
-        return len(self.digits.partition(".")[2])
+        return places_of(self.digits)
 
     @property
     def unit(self) -> fmpq:
-        """The worth of its last written place."""
-        return parse_decimal(f"1{self.power}") / fmpq(10) ** self.places
+        return unit_of(self.text)
 
     @property
     def place(self) -> str:
@@ -113,31 +112,14 @@ def coefficients_of(plant: Plant) -> list[Coefficient]:
 
 
 def edited(plant: Plant, edits: Edits) -> Plant:
-    definition = plant.definition
-    tables, values = dict(definition.tables), dict(definition.values)
-    changes: dict[tuple[str, Index | None], dict[int, Expression]] = {}
-    for coefficient, text in edits:
-        own = changes.setdefault((coefficient.key, coefficient.at), {})
-        own[coefficient.position] = _number(text)
-    rows = {key: list(map(list, tables[key].rows)) for key, at in changes if at is not None}
-    for (key, at), texts in changes.items():
-        if at is None:
-            values[key] = _rewritten(values[key], texts)
-        else:
-            rows[key][at[0]][at[1]] = _rewritten(rows[key][at[0]][at[1]], texts)
-    for key, changed in rows.items():
-        tables[key] = ModelMatrix(key, tables[key].shape, tuple(map(tuple, changed)))
-    elements: Sequence[Sequence[Element]] = ()
+    tables, values = with_numbers(plant, {c: _number(text) for c, text in edits})
+    elements: list[list[Element]] = []
     if plant.form == "tf" and not values:
         # Reading every element again would cost more than most measures do.
-        elements = [
-            [
-                element_from(rows["G"][i][j], plant.variable) if ("G", (i, j)) in changes else kept
-                for j, kept in enumerate(row)
-            ]
-            for i, row in enumerate(plant.elements)
-        ]
-    return Plant(replace(definition, tables=tables, values=values), elements)
+        elements = list(map(list, plant.elements))
+        for i, j in sorted({c.at for c, _ in edits if c.at}):
+            elements[i][j] = element_from(tables["G"].rows[i][j], plant.variable)
+    return Plant(replace(plant.definition, tables=tables, values=values), elements)
 
 
 def edited_entry(entry: Expression, edits: Edits) -> Expression:
@@ -145,20 +127,23 @@ def edited_entry(entry: Expression, edits: Edits) -> Expression:
     return _rewritten(entry, {coefficient.position: _number(text) for coefficient, text in edits})
 
 
-def with_names(
-    plant: Plant, names: Mapping[Coefficient, str]
-) -> tuple[dict[str, list[list[Expression]]], dict[str, Expression]]:
-    """The plant's tables and its parameters' values, with a name in place of some coefficients."""
-    rows = {key: list(map(list, table.rows)) for key, table in plant.definition.tables.items()}
-    values = dict(plant.definition.values)
-    # A name is no literal, so the later positions are replaced first.
-    for c in sorted(names, key=lambda c: -c.position):
-        named: dict[int, Expression] = {c.position: tree.Name(names[c])}
-        if c.at is None:
-            values[c.key] = _rewritten(values[c.key], named)
+def with_numbers(
+    plant: Plant, numbers: Mapping[Coefficient, Expression]
+) -> tuple[dict[str, ModelMatrix], dict[str, Expression]]:
+    """The plant's tables and its parameters' values, with `numbers` in place of coefficients."""
+    tables, values = dict(plant.definition.tables), dict(plant.definition.values)
+    changes: dict[tuple[str, Index | None], dict[int, Expression]] = {}
+    for coefficient, number in numbers.items():
+        changes.setdefault((coefficient.key, coefficient.at), {})[coefficient.position] = number
+    rows = {key: list(map(list, tables[key].rows)) for key, at in changes if at is not None}
+    for (key, at), own in changes.items():
+        if at is None:
+            values[key] = _rewritten(values[key], own)
         else:
-            rows[c.key][c.at[0]][c.at[1]] = _rewritten(rows[c.key][c.at[0]][c.at[1]], named)
-    return rows, values
+            rows[key][at[0]][at[1]] = _rewritten(rows[key][at[0]][at[1]], own)
+    for key, changed in rows.items():
+        tables[key] = ModelMatrix(key, tables[key].shape, tuple(map(tuple, changed)))
+    return tables, values
 
 
 def entry_text(plant: Plant, coefficient: Coefficient) -> str:

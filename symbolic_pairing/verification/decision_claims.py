@@ -26,8 +26,6 @@ from symbolic_pairing.verification.table_checks import real_parts, short_text, t
 from symbolic_pairing.verification.table_claims import compared, notes_on_search
 from symbolic_pairing.verification.verdict import Check, Facts, Verdict
 
-_NO_PLANT = "The plant is not given."
-
 
 def pairing_verdict(parsed: ParsedClaim, written: object) -> Verdict:
     measure, choice, printed = parsed.measure, parsed.choice, printed_choice(parsed)
@@ -54,7 +52,7 @@ def pairing_verdict(parsed: ParsedClaim, written: object) -> Verdict:
         found["checks"] = (Check("own table", follows, text),)
     if parsed.plant is None:
         if printed is None or follows:
-            return parsed.verdict("unverifiable", _NO_PLANT, found=found)
+            return parsed.without_value(found)
         summary = f"The pairing {name} does not follow from its own table."
         return parsed.verdict("differs", summary, changes_pairing=True, found=found)
     true = f"the plant gives {choice_text(measure, choice)}" if parsed.truth else ""
@@ -86,13 +84,13 @@ def sum_verdict(parsed: ParsedClaim, written: object, over: object) -> Verdict:
             raise InputError("expected one number")
     found: Facts = {"kind": "sum", "printed": tuple(map(tuple, printed.texts))}
     if (shape := _shape(parsed)) is None:
-        return parsed.verdict("unverifiable", _NO_PLANT, found=found)
+        return parsed.without_value(found)
     pairing = read_pairing("diagonal" if over is None else over, parsed.claim.first, shape)
     own, is_own_sum = _own_sum(parsed.table, printed, pairing)
     found |= {"printed_pairing": pairing, "checks": (own,) if own else ()}
     if parsed.plant is None:
         if own is None or own.holds:
-            return parsed.verdict("unverifiable", _NO_PLANT, found=found)
+            return parsed.without_value(found)
         return parsed.verdict("differs", "The sum is not that of its own table.", found=found)
     true = _summed(pairing, parsed.truth.outcome.entries) if parsed.truth else None
     said = parsed.reason
@@ -136,10 +134,10 @@ def _unclear(parsed: ParsedClaim, printed: Choice | None) -> Verdict:
     """No paper says how small a lead is unclear, so only a tie settles it."""
     choice = parsed.choice if parsed.truth else printed
     found: Facts = {"kind": "pairing", "pairing": parsed.choice.pairing}
+    if choice is None and parsed.plant is None:
+        return parsed.without_value(found)
     if choice is None:
-        return parsed.verdict(
-            "unverifiable", _NO_PLANT if not parsed.plant else parsed.reason, found=found
-        )
+        return parsed.verdict("unverifiable", parsed.reason, found=found)
     said = f"The {'plant' if parsed.truth else 'print'} gives "
     said += f"{choice_text(parsed.measure, choice)}."
     if parsed.truth and (choice.ties or choice.pairing is None):

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
-from operator import add, mul
+from collections.abc import Iterator, Sequence
 
 from flint import acb, arb, fmpq
 
@@ -21,11 +19,16 @@ from symbolic_pairing.design.performance_report import figure_text
 from symbolic_pairing.design.study import Study
 from symbolic_pairing.errors import InputError, UndefinedError, excerpt, located
 from symbolic_pairing.plant.element import Element, element_from, element_name
+from symbolic_pairing.verification.ball_systems import value_of
 from symbolic_pairing.verification.claims import MARGIN_KEYS, SETTING_KEYS
-from symbolic_pairing.verification.loop_claims import study_for, truth
-from symbolic_pairing.verification.matching import Target
+from symbolic_pairing.verification.loop_claims import read_boolean, study_for
+from symbolic_pairing.verification.matching import rounds_to
 from symbolic_pairing.verification.parsed_claim import ParsedClaim
-from symbolic_pairing.verification.printed import PrintedNumber, PrintedTable, read_number
+from symbolic_pairing.verification.printed import (
+    PrintedNumber,
+    has_decimals,
+    read_number,
+)
 from symbolic_pairing.verification.verdict import Check, Verdict
 
 _SETTINGS = {"gains": "Kc", "integral_times": "Ti", "integral_gains": "Ki"}
@@ -40,7 +43,7 @@ _PROBES = [complex(3, 4) * 3.0**power / 5 for power in range(-10, 11)]
 def design_verdict(parsed: ParsedClaim) -> Verdict:
     keys = parsed.keys
     if (plant := parsed.stated_plant) is None:
-        return parsed.verdict("unverifiable", "The plant is not given.", kind="design")
+        return parsed.without_value(kind="design")
     checks: list[Check] = []
     notes: list[str] = []
     try:
@@ -88,10 +91,6 @@ def _numbers(parsed: ParsedClaim, key: str, count: int) -> list[PrintedNumber | 
     return numbers
 
 
-def _rounds_to(number: PrintedNumber, value: Real | None) -> bool | None:
-    return Target(PrintedTable(((number,),))).agrees((0, 0), value)
-
-
 def _said(name: str, holds: bool | None, value: str, number: PrintedNumber) -> Check:
     relation = {True: "as printed,", False: "and not", None: "which may or may not round to"}
     return Check(name, holds, f"{name} is {value}, {relation[holds]} {number.text}.")
@@ -110,13 +109,13 @@ def _settings(parsed: ParsedClaim, study: Study) -> Iterator[Check]:
             if (number := numbers[k]) is None:
                 continue
             value, subject = setting.figures.get(name), f"{name} of loop {k + 1}"
-            holds = _rounds_to(number, None if value is None else Real.from_float(value))
+            holds = rounds_to(number, None if value is None else Real.from_float(value))
             check = _said(
                 subject, holds, "infinite" if value is None else short_text(value), number
             )
             if name == "Ki" and not holds and (gain := printed["Kc"][k]) and gain.parts:
                 for time in _roundings(printed["Ti"][k], setting.integral_time):
-                    if time and _rounds_to(number, gain.parts[0].value / time):
+                    if time and rounds_to(number, gain.parts[0].value / time):
                         source = f"{gain.text}/{short_text(float(time))}"
                         text = f"{subject} is printed as {number.text}, which is {source}."
                         text += f" Without that rounding it is {short_text(value or 0)}."
@@ -127,7 +126,7 @@ def _settings(parsed: ParsedClaim, study: Study) -> Iterator[Check]:
             raise InputError('detuning is the factor F of tune = "blt"')
         yield _said(
             "F",
-            _rounds_to(number, Real.from_float(tuned.detuning)),
+            rounds_to(number, Real.from_float(tuned.detuning)),
             short_text(tuned.detuning),
             number,
         )
@@ -176,7 +175,7 @@ def _encloses(number: PrintedNumber, found: Extreme, is_reciprocal: bool) -> boo
 
     ends = [end(found.low), end(found.high)]
     low, high = ends[::-1] if is_reciprocal else ends
-    answers = {_rounds_to(number, None if x is None else Real(x)) for x in ends}
+    answers = {rounds_to(number, None if x is None else Real(x)) for x in ends}
     if answers != {False}:
         return True if answers == {True} else None
     if not number.parts or low is None:
@@ -196,7 +195,7 @@ def _decoupler(parsed: ParsedClaim, found: Decoupler) -> Iterator[Check]:
 
     def check(subject: str, claim: object, answer: bool | None, reasons: Sequence[str]) -> Check:
         said = {True: "can be built", False: "cannot be built", None: "is undecided"}[answer]
-        holds = None if answer is None else answer == truth("buildable", claim)
+        holds = None if answer is None else answer == read_boolean("buildable", claim)
         return Check(
             "buildable", holds, f"{subject} {said}{''.join(f': {r}' for r in reasons[:1])}."
         )
@@ -242,7 +241,7 @@ def _entries(
         text = excerpt(ratio.text(variable), 300)
         if above * ratio.below == below * ratio.above:
             yield Check(key, True, f"{name} is exactly as printed.")
-        elif _agrees_when_rounded(node, ratio):
+        elif _agrees_when_rounded(node, ratio, variable):
             probes = f"to its digits at {len(_PROBES)} probe points"
             yield Check(key, True, f"{name} is {text}, and the print agrees {probes}.")
         else:
@@ -260,37 +259,15 @@ def _fraction(node: Expression, variable: str) -> tuple[Element, Element]:
     return above, below
 
 
-def _agrees_when_rounded(node: Expression, ratio: Ratio) -> bool:
+def _agrees_when_rounded(node: Expression, ratio: Ratio, variable: str) -> bool:
     """False is proved: at some point no coefficients that round to the printed ones give it."""
     with balls.precision(balls.LEAST_BITS):
         pairs = (
-            (_ball(node, s), ratio.above.at_ball(s) / ratio.below.at_ball(s))
+            (
+                value_of(node, {variable: s}, is_rounded=True),
+                ratio.above.at_ball(s) / ratio.below.at_ball(s),
+            )
             for s in map(acb, _PROBES)
         )
         compared = [a.overlaps(b) for a, b in pairs if a.is_finite() and b.is_finite()]
-    return _has_decimals(node) and all(compared)
-
-
-def _has_decimals(node: Expression) -> bool:
-    return any(isinstance(x, tree.Literal) and "." in x.text for x in tree.walk(node))
-
-
-def _ball(node: Expression, point: acb) -> acb:
-    """A number with a decimal point stands for all that round to it."""
-    parts = [_ball(child, point) for child in tree.children(node)]
-    combine: Callable[[acb, acb], acb] = add if isinstance(node, tree.Sum) else mul
-    match node:
-        case tree.Literal(value, text):
-            number = read_number(text) if "." in text else None
-            return acb(value + arb(0, 1) * (number.parts[0].unit / 2 if number else 0))
-        case tree.Name():
-            return point
-        case tree.Negation():
-            return -parts[0]
-        case tree.Quotient():
-            return parts[0] / parts[1]
-        case tree.Power():
-            return parts[0] ** parts[1].mid()
-        case tree.Call(function):
-            return parts[0].exp() if function == "exp" else parts[0].sqrt()
-    return reduce(combine, parts)
+    return has_decimals(node) and all(compared)

@@ -11,7 +11,7 @@ from typing import TypeAlias, get_args
 
 from flint import fmpq
 
-from symbolic_pairing.algebra.numbers import Entries
+from symbolic_pairing.algebra.numbers import RealMatrix
 from symbolic_pairing.algebra.rationals import to_float
 from symbolic_pairing.errors import PairingError
 from symbolic_pairing.gramians.element_norms import ElementNorms
@@ -32,15 +32,15 @@ Key: TypeAlias = tuple[str, int | None, Index, Edits]
 """Which number, under which model of dead time, of which element, with which changes."""
 
 
-def element_norms(measure: Measure, problem: Problem) -> Entries:
-    """The measure's norm of each element, not divided by their sum."""
+def element_norms(measure: Measure, problem: Problem) -> RealMatrix:
+    """The measure's norm of each element, not divided by their sum; by default Hankel's."""
     solver = problem.solver
     if measure.norm == "h2 norm":
         return solver.array(lambda at: solver.h2_norm(at) + solver.direct(at))
     if measure.norm == "sum":
         return solver.array(lambda at: 2 * solver.hankel_sum(at))
-    is_largest = measure.norm == "hankel norm"
-    return solver.array(solver.hankel_norm if is_largest else solver.hankel_trace)
+    is_trace = measure.norm == "sum of squares"
+    return solver.array(solver.hankel_trace if is_trace else solver.hankel_norm)
 
 
 class Elementwise:

@@ -145,6 +145,11 @@ class Evaluator:
             floats = _floats(_changed(entries_of(floats), hypothesis.steps))
         return floats if floats and shape_of(floats) == hypothesis.target.table.shape else None
 
+    def offsets(self, hypothesis: Hypothesis) -> list[float] | None:
+        """How far the screened table is from the print, as `Target.offsets` measures it."""
+        floats = self.screened(hypothesis)
+        return None if floats is None else hypothesis.target.offsets(floats)
+
     def cost(self, hypothesis: Hypothesis) -> float:
         if hypothesis.model == self._stated_model:
             return 0

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
-from flint import acb, acb_mat, fmpq
+from flint import acb, fmpq
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra import expressions as tree
@@ -26,12 +26,12 @@ from symbolic_pairing.errors import InputError, PairingError, UndefinedError, ex
 from symbolic_pairing.measures.evaluation import problem_for
 from symbolic_pairing.plant.element import Index
 from symbolic_pairing.plant.plant import Plant
-from symbolic_pairing.verification.ball_systems import value_of
+from symbolic_pairing.verification.ball_systems import relative_gains, value_of
 from symbolic_pairing.verification.evaluator import Evidence
 from symbolic_pairing.verification.matching import shape_of
 from symbolic_pairing.verification.parsed_claim import ParsedClaim
 from symbolic_pairing.verification.patterns import entries_text
-from symbolic_pairing.verification.printed import PrintedFormulas
+from symbolic_pairing.verification.printed import PrintedFormulas, has_decimals
 from symbolic_pairing.verification.verdict import Difference, Facts, Verdict
 
 _POINTS = 4
@@ -56,7 +56,7 @@ class _Refutation:
 def formula_verdict(parsed: ParsedClaim, table: PrintedFormulas) -> Verdict:
     found: Facts = {"kind": "table", "printed": table.texts}
     if parsed.plant is None:
-        return parsed.verdict("unverifiable", "The plant is not given.", found)
+        return parsed.without_value(found)
     given = {**parsed.plant.definition.values}
     printed = {at: tree.substitute(node, given) for at, node in table.formulas.items()}
     truth = _TrueFormulas(parsed, parsed.plant, printed)
@@ -96,8 +96,7 @@ def formula_verdict(parsed: ParsedClaim, table: PrintedFormulas) -> Verdict:
         if is_near and truth.proves(repaired, is_positive=False):
             summary += f" The print follows from: {evidence.cause}."
             return parsed.verdict("explained", summary, found, evidence=(evidence,))
-    literals = (x for node in printed.values() for x in tree.walk(node))
-    if any(isinstance(x, tree.Literal) and "." in x.text for x in literals):
+    if any(map(has_decimals, printed.values())):
         step = "A decimal in a formula is taken as exact. If it is rounded, verify numbers instead."
     else:
         step = "Put those values into the source's own working, to find the step that differs."
@@ -235,10 +234,7 @@ class _TrueFormulas:
                 for row in entries
             ]
         G = [[g.at_ball(acb(point[plant.variable])) for g in row] for row in plant.elements]
-        if measure.name == "gain":
-            return G
-        inverse = acb_mat(G).inv(nonstop=True)
-        return [[g * inverse[j, i] for j, g in enumerate(row)] for i, row in enumerate(G)]
+        return G if measure.name == "gain" else relative_gains(G)
 
 
 def _decimal(x: acb) -> str:

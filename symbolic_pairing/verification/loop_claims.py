@@ -22,9 +22,9 @@ Answer = tuple[bool | None, str]
 
 
 def loop_verdict(parsed: ParsedClaim) -> Verdict:
-    claimed = {key: truth(key, parsed.keys[key]) for key in LOOP_KEYS if key in parsed.keys}
+    claimed = {key: read_boolean(key, parsed.keys[key]) for key in LOOP_KEYS if key in parsed.keys}
     if parsed.stated_plant is None:
-        return parsed.verdict("unverifiable", "The plant is not given.", kind="closed loop")
+        return parsed.without_value(kind="closed loop")
     if sum(key in parsed.keys for key in LOOP_SOURCES) != 1:
         raise InputError(
             "a closed loop needs either controller, with one expression a loop, or dead_beat, "
@@ -45,7 +45,7 @@ def loop_verdict(parsed: ParsedClaim) -> Verdict:
     )
 
 
-def truth(key: str, value: object) -> bool:
+def read_boolean(key: str, value: object) -> bool:
     if (word := str(value).strip().lower()) not in ("true", "false"):
         raise InputError(f"{key} must be true or false, and not '{excerpt(str(value))}'")
     return word == "true"

@@ -101,6 +101,11 @@ class Target:
         return below, above
 
 
+def rounds_to(number: PrintedNumber, value: Number | None) -> bool | None:
+    """`Target.agrees` for one number."""
+    return Target(PrintedTable(((number,),))).agrees((0, 0), value)
+
+
 def all_of(answers: Iterable[bool | None]) -> bool | None:
     given = set(answers)
     return False if False in given else None if None in given else True

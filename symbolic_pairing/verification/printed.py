@@ -12,7 +12,7 @@ from flint import fmpq
 from symbolic_pairing import limits
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.coercion import as_expression, as_rational, evaluate_real, is_sympy
-from symbolic_pairing.algebra.expressions import Expression, Product, names, to_text
+from symbolic_pairing.algebra.expressions import Expression, Literal, Product, names, to_text, walk
 from symbolic_pairing.algebra.grammar import parse
 from symbolic_pairing.algebra.numbers import Complex, Entries, Number
 from symbolic_pairing.algebra.rationals import (
@@ -33,7 +33,7 @@ from symbolic_pairing.formats.cells import (
 )
 from symbolic_pairing.formats.scanner import plain_text, scan_table
 from symbolic_pairing.formats.text import clean_lines
-from symbolic_pairing.verification.decimals import fixed_text
+from symbolic_pairing.verification.decimals import fixed_text, places_of
 
 _MOST_CHARACTERS = limits.EXPRESSION_CHARACTERS * 10
 _ANGLE_PLACES = 20
@@ -68,7 +68,7 @@ class PrintedPart:
         """The worth of the last printed place. It is zero for a number that is written exactly."""
         if self.digits is None:
             return fmpq(0)
-        return abs(self.scale) / fmpq(10) ** len(self.digits.partition(".")[2])
+        return abs(self.scale) / fmpq(10) ** places_of(self.digits)
 
 
 @dataclass(frozen=True)
@@ -153,6 +153,10 @@ class PrintedFormulas:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.texts), len(self.texts[0])
+
+
+def has_decimals(formula: Expression) -> bool:
+    return any(isinstance(x, Literal) and "." in x.text for x in walk(formula))
 
 
 def read_formulas(typed: object, factor: object = None) -> PrintedFormulas | None:

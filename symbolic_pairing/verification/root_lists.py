@@ -13,7 +13,7 @@ from symbolic_pairing.formats.cells import split_outside_brackets
 from symbolic_pairing.frequency.zeros.roots import zeros_of
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.verification.decimals import places_of
-from symbolic_pairing.verification.matching import Target
+from symbolic_pairing.verification.matching import Target, rounds_to
 from symbolic_pairing.verification.printed import (
     PrintedNumber,
     PrintedPart,
@@ -91,8 +91,7 @@ def where_sought(
     size = None if region is None or region.beyond == "none" else region.size
 
     def may_be_true(number: PrintedNumber) -> bool:
-        target = Target(PrintedTable(((number,),)))
-        return any(target.agrees((0, 0), x) is not False for x in true)
+        return any(rounds_to(number, x) is not False for x in true)
 
     def unsought_place(number: PrintedNumber) -> str | None:
         """A print such as 0.0 stands for values on both sides of the region's edge."""
@@ -129,13 +128,13 @@ def aligned(table: PrintedTable, true: Sequence[Number | None]) -> PrintedTable 
         return None
     if any(isinstance(x, Complex) for x in true):
         numbers = list(map(_with_imaginary_part, numbers))
-    size = max((abs(_float(x)) for x in (*true, *(n.value for n in numbers))), default=0) or 1
+    size = max((abs(complex(x or 0)) for x in (*true, *(n.value for n in numbers))), default=0) or 1
 
     def cost(number: PrintedNumber, value: Number | None) -> int:
         target = Target(PrintedTable(((number,),)))
-        agrees = not target.misses([[_float(value)]]) and target.agrees((0, 0), value)
+        agrees = not target.misses([[complex(value or 0)]]) and target.agrees((0, 0), value)
         return _DISAGREEMENT * (not agrees) + int(
-            1e9 * abs(_float(value) - _float(number.value)) / size
+            1e9 * abs(complex(value or 0) - complex(number.value or 0)) / size
         )
 
     row: list[PrintedNumber | None] = [None] * len(true)
@@ -155,7 +154,3 @@ def _with_imaginary_part(number: PrintedNumber) -> PrintedNumber:
     if real.digits is not None:
         zero = PrintedPart.decimal("0." + "0" * places_of(real.digits), real.scale)
     return replace(number, parts=(real, zero))
-
-
-def _float(x: Number | None) -> complex:
-    return 0j if x is None else complex(x) if isinstance(x, Complex) else complex(float(x))

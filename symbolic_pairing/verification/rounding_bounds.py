@@ -16,6 +16,7 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.assignment import permutation_sign
+from symbolic_pairing.algebra.expressions import Name
 from symbolic_pairing.algebra.polynomials import RationalFunction, X
 from symbolic_pairing.errors import PairingError, UndecidedError
 from symbolic_pairing.gramians.element_norms import ElementNorms
@@ -28,12 +29,12 @@ from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.verification.ball_systems import (
     BallElement,
     BallSystem,
-    identity,
+    relative_gains,
     root_of,
     spectral_radius,
     value_of,
 )
-from symbolic_pairing.verification.coefficients import Coefficient, with_names
+from symbolic_pairing.verification.coefficients import Coefficient, with_numbers
 from symbolic_pairing.verification.matching import shape_of
 from symbolic_pairing.verification.printed import PrintedTable
 
@@ -88,7 +89,8 @@ class RoundedPlant:
     def __init__(self, plant: Plant, options: Options, rounded: Sequence[Coefficient]) -> None:
         self._plant, self._options = plant, options
         names = {coefficient: f"#{k}" for k, coefficient in enumerate(rounded)}
-        self._tables, values = with_names(plant, names)
+        tables, values = with_numbers(plant, {c: Name(name) for c, name in names.items()})
+        self._tables = {key: table.rows for key, table in tables.items()}
         self._values = {
             name: acb(balls.between(c.value - c.unit / 2, c.value + c.unit / 2))
             for c, name in names.items()
@@ -269,8 +271,7 @@ def _relative_gains(M: Balls) -> Balls:
     is_real = all(x.imag.is_zero() for x in entries)
     if is_real and sum(not x.is_exact() for x in entries) <= _MOST_VARIED_AT_CORNERS:
         return _at_corners([sorted(set(balls.bounds(x.real))) for x in entries], size)
-    inverse = acb_mat(M).solve(acb_mat(identity(size)), nonstop=True)
-    return [[x * inverse[j, i] for j, x in enumerate(row)] for i, row in enumerate(M)]
+    return relative_gains(M)
 
 
 def _at_corners(ends: list[list[fmpq]], size: int) -> Balls:

@@ -108,13 +108,11 @@ def _is_new(
 ) -> bool:
     """Whether a variant's table is worth a search: not its parent's, nor an earlier variant's."""
 
-    def offsets(hypothesis: Hypothesis) -> list[float] | None:
-        floats = evaluator.screened(hypothesis)
-        return None if floats is None else hypothesis.target.offsets(floats)
-
-    if (own := offsets(variant)) is None:
-        return not seen and offsets(given) is None and "other-measure" not in variant.causes
-    earlier = [*seen, *filter(None, [offsets(given)])]
+    if (own := evaluator.offsets(variant)) is None:
+        return (
+            not seen and evaluator.offsets(given) is None and "other-measure" not in variant.causes
+        )
+    earlier = [*seen, *filter(None, [evaluator.offsets(given)])]
     seen.append(own)
     return all(any(abs(x - y) > 0.1 for x, y in zip(own, old, strict=True)) for old in earlier)
 

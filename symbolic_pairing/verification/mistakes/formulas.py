@@ -13,6 +13,7 @@ from symbolic_pairing.algebra.polynomials import RationalFunction
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.roots import real_roots
 from symbolic_pairing.errors import UndefinedError
+from symbolic_pairing.frequency.relative_gains import times_transposed
 from symbolic_pairing.gramians import polynomial_map
 from symbolic_pairing.measures.gramian_arrays import shares
 from symbolic_pairing.measures.measure import ElementNorm, Measure
@@ -58,7 +59,7 @@ def _gains_and_inverse(problem: Problem) -> tuple[fmpq_mat, fmpq_mat]:
 def without_transpose(measure: Measure, problem: Problem) -> Entries:
     """K ∘ K⁻¹."""
     K, inverse = _gains_and_inverse(problem)
-    return [[Real(x * inverse[i, j]) for j, x in enumerate(r)] for i, r in enumerate(K.tolist())]
+    return rational_matrix(times_transposed(K, inverse.transpose()))
 
 
 def matrix_products(given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothesis]:
@@ -76,16 +77,7 @@ def _times_inverse(measure: Measure, problem: Problem) -> Entries:
     return rational_matrix(K * inverse)
 
 
-def conjugate_transpose(given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothesis]:
-    if given.options.frequency:
-        text = (
-            "The inverse is conjugated as well as transposed, as MATLAB's inv(G)' does. The RGA "
-            "takes the plain transpose, inv(G).'"
-        )
-        yield replace(given, formula=_with_conjugate).because(text)
-
-
-def _with_conjugate(measure: Measure, problem: Problem) -> Entries:
+def with_conjugate(measure: Measure, problem: Problem) -> Entries:
     def entry(g: Number | None, weight: Number) -> Number | None:
         if not (isinstance(g, Complex) and isinstance(weight, Complex)):
             raise UndefinedError("the response is not complex")
@@ -99,13 +91,7 @@ def _with_conjugate(measure: Measure, problem: Problem) -> Entries:
     return _from_relative_gains(measure, problem, array)
 
 
-def magnitudes_first(given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothesis]:
-    if given.options.frequency:
-        text = "The RGA is taken of the magnitudes |G(jω)|, which leaves out the phases."
-        yield replace(given, formula=_of_magnitudes).because(text)
-
-
-def _of_magnitudes(measure: Measure, problem: Problem) -> Entries:
+def of_magnitudes(measure: Measure, problem: Problem) -> Entries:
     response = problem.gains.response(problem.options.frequency or fmpq(0))
     magnitudes = [[abs(g) for g in row if g is not None] for row in response]
     array = problem.gains.inverted(magnitudes, "the matrix of magnitudes").relative_gains

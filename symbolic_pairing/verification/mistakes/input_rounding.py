@@ -22,10 +22,7 @@ from symbolic_pairing.verification.evaluator import Evaluator, Hypothesis
 from symbolic_pairing.verification.matching import possibilities
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    FloatArray = NDArray[np.float64]
+    from symbolic_pairing.algebra.arrays import Floats
 
 _INSIDE = 0.9998
 _STEP = 1e-3
@@ -76,7 +73,7 @@ class _Box:
         self, given: Hypothesis, evaluator: Evaluator, rounded: list[list[Coefficient]]
     ) -> None:
         self._given, self._evaluator, self._rounded = given, evaluator, rounded
-        self._slopes: FloatArray | None = None
+        self._slopes: Floats | None = None
 
     def edits(self, moves: Sequence[float], places: int = _FINEST_PLACES) -> Edits:
         """Each coefficient with `places` more decimals, and strictly inside its range."""
@@ -144,7 +141,7 @@ class _Box:
                 break
         return found
 
-    def _other_starts(self) -> Iterator[FloatArray]:
+    def _other_starts(self) -> Iterator[Floats]:
         import numpy as np
 
         given, plant = self._given, self._evaluator.plant
@@ -160,7 +157,7 @@ class _Box:
         if not given.evidence:
             yield np.array([draws.uniform(-0.8, 0.8) for _ in self._rounded])
 
-    def _descent(self, moves: FloatArray) -> tuple[list[float] | None, bool]:
+    def _descent(self, moves: Floats) -> tuple[list[float] | None, bool]:
         """Newton's method. A step that overshoots is kept, as the next one often mends it."""
         import numpy as np
 
@@ -185,7 +182,7 @@ class _Box:
             moves = moves + step
         return None, has_promise
 
-    def _slopes_at(self, moves: FloatArray, offsets: list[float]) -> FloatArray | None:
+    def _slopes_at(self, moves: Floats, offsets: list[float]) -> Floats | None:
         import numpy as np
 
         columns = []
@@ -198,13 +195,12 @@ class _Box:
         return np.array(columns).T
 
     def _offsets(self, edits: Edits) -> list[float] | None:
-        floats = self._evaluator.screened(replace(self._given, edits=edits))
-        return None if floats is None else self._given.target.offsets(floats)
+        return self._evaluator.offsets(replace(self._given, edits=edits))
 
 
 def _least_step(
-    slopes: FloatArray, start: FloatArray, moves: FloatArray, radius: float
-) -> tuple[FloatArray, float]:
+    slopes: Floats, start: Floats, moves: Floats, radius: float
+) -> tuple[Floats, float]:
     """A short step x that nearly makes the largest |start + slopes x| least, and that value."""
     import numpy as np
 

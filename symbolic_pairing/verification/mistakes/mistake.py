@@ -34,8 +34,8 @@ class Mistake:
     It acts on the measures to which it `applies`, in one of three ways: a `change` of the true
     table; a `formula` in place of the measure's own, which raises `PairingError` where it has no
     value; or a function that will `propose` hypotheses with their own texts, the likeliest first.
-    None is believed until it is proved to give the table. The search leaves it out unless the
-    options and the plant have what it `needs`.
+    None is believed until it is proved to give the table. It is left out unless the options and
+    the plant have what it `needs`.
 
     `verify` tries it if it is found `in_papers`. It is never combined with those that it
     `excludes`, nor with more than `most_company` others. A costly one is tried as a rival only to
@@ -58,7 +58,8 @@ class Mistake:
 
     def variants(self, given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothesis]:
         """`given` with this mistake added, in each way that it can be."""
-        if self.applies(given.measure) and not (given.formula and self.stage == Stage.FORMULA):
+        has_room = self.applies(given.measure) and self.needs(given.options, evaluator.plant)
+        if has_room and not (given.formula and self.stage == Stage.FORMULA):
             for found in self._proposals(given, evaluator):
                 named = replace(found.evidence[-1], cause=self.name)
                 yield replace(found, evidence=(*given.evidence, named))

@@ -23,13 +23,12 @@ _MOST_PADE_ORDER = 10
 _MOST_PADE_ORDER_OF_ANOTHER_MEASURE = 2
 
 
-def _sees_dead_time(given: Hypothesis, evaluator: Evaluator) -> bool:
-    is_steady = given.measure.basis == "gains" and not given.options.frequency
-    return evaluator.plant.has_delays and not is_steady
+def _sees_dead_time(given: Hypothesis) -> bool:
+    return given.measure.basis != "gains" or bool(given.options.frequency)
 
 
 def delays_ignored(given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothesis]:
-    if _sees_dead_time(given, evaluator) and given.options.delays != 0:
+    if _sees_dead_time(given) and given.options.delays != 0:
         text = "The dead times are left out (--delays ignore)."
         yield replace(given, options=replace(given.options, delays=0)).because(text)
 
@@ -37,7 +36,7 @@ def delays_ignored(given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothes
 def pade(given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothesis]:
     is_claimed = given.measure is evaluator.measure
     most = _MOST_PADE_ORDER if is_claimed else _MOST_PADE_ORDER_OF_ANOTHER_MEASURE
-    for order in range(1, most + 1) if _sees_dead_time(given, evaluator) else ():
+    for order in range(1, most + 1) if _sees_dead_time(given) else ():
         if order != given.options.delays:
             text = (
                 f"Each dead time is replaced by its Padé approximant of order {order} "

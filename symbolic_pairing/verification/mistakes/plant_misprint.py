@@ -84,8 +84,7 @@ def _with_evidence(found: Hypothesis, evaluator: Evaluator, slip: str) -> Hypoth
 
 def _is_nearly_met(given: Hypothesis, evaluator: Evaluator) -> bool:
     """Many a small change of the plant would then close the gap, so a hit would show nothing."""
-    floats = evaluator.screened(given)
-    offsets = None if floats is None else given.target.offsets(floats)
+    offsets = evaluator.offsets(given)
     least = _LEAST_GAP_BESIDE_A_CAUSE if given.evidence else _LEAST_GAP
     return offsets is not None and max(map(abs, offsets), default=0) < least
 
@@ -141,8 +140,7 @@ class _Path:
 
     def _point(self, text: str | None) -> list[float] | None:
         edits = () if text is None else ((self.coefficient, text),)
-        floats = self._evaluator.screened(replace(self._given, edits=edits))
-        return None if floats is None else self._given.target.offsets(floats)
+        return self._evaluator.offsets(replace(self._given, edits=edits))
 
 
 def _length(vector: list[float]) -> float:

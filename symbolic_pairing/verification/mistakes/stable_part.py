@@ -156,9 +156,8 @@ def _measured(problem: Problem, measure: Measure, at: Index) -> RationalFunction
         return problem.plant.elements[at[0]][at[1]].rational
     problem.require_square(measure.name)
     tight_systems.require_tight_control(problem.plant, problem.options.tight)
-    return tight_systems.tight_control_of(problem.plant, at, problem.options.tight).plant.rationals[
-        0
-    ][0]
+    closed = tight_systems.tight_control_of(problem.plant, at, problem.options.tight)
+    return closed.plant.rationals[0][0]
 
 
 def _unstable_poles(problem: Problem, measure: Measure) -> dict[Index, str]:
