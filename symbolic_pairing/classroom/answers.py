@@ -15,7 +15,7 @@ from symbolic_pairing.classroom.consequences import Earlier, Value, consequence
 from symbolic_pairing.classroom.generators.question import Question
 from symbolic_pairing.classroom.generators.random_stream import RandomStream
 from symbolic_pairing.classroom.key import Exercise, real_table, table_text
-from symbolic_pairing.classroom.parts import ANSWER, PARTS
+from symbolic_pairing.classroom.parts import ANSWER, is_table
 from symbolic_pairing.classroom.planting import planted_slip
 from symbolic_pairing.classroom.topics import SLIP, Topic
 from symbolic_pairing.design.decouplers import decoupler
@@ -31,6 +31,7 @@ from symbolic_pairing.measures.ranking import pairing_text
 from symbolic_pairing.measures.result import Result
 from symbolic_pairing.measures.tight_systems import tight_control_of
 from symbolic_pairing.plant.steady import finite_gains
+from symbolic_pairing.verification.elementwise import element_norms
 
 _PROVED_DIGITS = 20
 _MOST_ENTRIES = 400
@@ -102,7 +103,7 @@ def _parts(topic: Topic, exercise: Exercise, problem: Problem, result: Result) -
             found = value if isinstance(value, str) else [list(map(Real, row)) for row in value]
         if isinstance(found, str):
             texts[name] = found
-            values |= {} if PARTS[name].is_numeric else {name: found}
+            values |= {} if is_table(name) else {name: found}
         elif found is not None and all(map(all, cells := [list(map(_typed, r)) for r in found])):
             texts[name] = table_text(cells)
             values[name] = [list(map(rational_of, row)) for row in found]
@@ -127,18 +128,11 @@ def _from_engine(
         index = evaluate(NIEDERLINSKI.name, plant, Options.of({"pairing": result.pairing}))
         return answer_texts(index)[0][0][0]
     if name == "norms":
-        return element_norms(exercise._entry.norm, problem)
+        return element_norms(exercise._entry, problem)
     if name in ("d12", "d21"):
         faults = decoupler(plant, "simplified").faults[(0, 1) if name == "d12" else (1, 0)]
         return _VERDICTS[faults[0].requirement] if faults else "realizable"
     return _TABLES[name](problem) if name in _TABLES else None
-
-
-def element_norms(norm: str | None, problem: Problem) -> RealMatrix:
-    solver = problem.solver
-    if norm == "h2 norm":
-        return solver.array(lambda at: solver.h2_norm(at) + solver.direct(at))
-    return solver.array(solver.hankel_trace if norm == "sum of squares" else solver.hankel_norm)
 
 
 def _tight_norms(problem: Problem) -> RealMatrix:

@@ -9,7 +9,7 @@ from functools import cached_property
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.classroom.key import Exercise, Key, real_table
 from symbolic_pairing.classroom.marking import Marker, is_blank
-from symbolic_pairing.classroom.parts import ANSWER, PARTS
+from symbolic_pairing.classroom.parts import ANSWER, is_table
 from symbolic_pairing.classroom.topics import order_of
 from symbolic_pairing.errors import PairingError
 
@@ -52,7 +52,7 @@ class Variants:
 
 def _leading(exercise: Exercise) -> list[str]:
     names = order_of(exercise)
-    return [name for name in names[: names.index(ANSWER)] if PARTS[name].is_numeric]
+    return [name for name in names[: names.index(ANSWER)] if is_table(name)]
 
 
 def _signature(exercise: Exercise, name: str, rows: Iterable[Iterable[object]]) -> _Signature:

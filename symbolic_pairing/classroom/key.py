@@ -15,7 +15,7 @@ from symbolic_pairing.algebra.coercion import as_rational
 from symbolic_pairing.algebra.numbers import RealMatrix
 from symbolic_pairing.algebra.rationals import rational_text, to_float
 from symbolic_pairing.algebra.reals import Real
-from symbolic_pairing.classroom.parts import ANSWER, PARTS
+from symbolic_pairing.classroom.parts import ANSWER, PARTS, is_table
 from symbolic_pairing.errors import InputError, excerpt, located
 from symbolic_pairing.formats.keys import plant_from_keys, require_format
 from symbolic_pairing.formats.text import read_text
@@ -283,7 +283,7 @@ def _exercise(item: object, level: int | None) -> Exercise:
         _field(item, "student", str),
         _field(item, "name", str),
         _field(item, "draw", int) or 0,
-        working={n: str(x) for n, x in working.items() if n in PARTS and PARTS[n].is_numeric},
+        working={n: str(x) for n, x in working.items() if n in PARTS and is_table(n)},
         level=_field(item, "level", int) or level,
         points=points,
         weights=weights,
@@ -300,7 +300,7 @@ def _exercise(item: object, level: int | None) -> Exercise:
                 raise InputError("it has another shape than the answer")
     for name, text in {**exercise.working, **exercise.follow_ups}.items():
         with located(name):
-            if PARTS[name].is_numeric:
+            if is_table(name):
                 exercise.table_of(name)
             else:
                 PARTS[name].word(text, exercise.shape[0])

@@ -16,7 +16,7 @@ from symbolic_pairing.classroom.comparison import Expected, Order, rational_of
 from symbolic_pairing.classroom.consequences import Earlier, Value, consequence
 from symbolic_pairing.classroom.diagnosis import Diagnosis
 from symbolic_pairing.classroom.key import Exercise, real_table
-from symbolic_pairing.classroom.parts import ANSWER, PARTS
+from symbolic_pairing.classroom.parts import ANSWER, PARTS, is_table
 from symbolic_pairing.classroom.spreadsheet import fractions_in_date, require_unspoiled
 from symbolic_pairing.classroom.topics import ZEROS, order_of
 from symbolic_pairing.errors import PairingError
@@ -116,7 +116,7 @@ class Marker:
         if earlier:
             follows = consequence(name, Earlier(self.exercise, {**self._truths, **earlier}))
         slips.pop(name, None)
-        if name != ANSWER and not PARTS[name].is_numeric:
+        if not is_table(name):
             marks = self._word_marks(name, str(typed), follows, slips)
         else:
             marks = self._table_marks(name, typed, follows, slips)
@@ -142,7 +142,7 @@ class Marker:
     def _truths(self) -> dict[str, Value]:
         return {
             name: [list(map(rational_of, row)) for row in self.expected(name).values]
-            if name == ANSWER or PARTS[name].is_numeric
+            if is_table(name)
             else self.exercise.follow_ups[name]
             for name in self.names
         }

@@ -50,10 +50,6 @@ class Part:
     choices: Mapping[str, str] = field(default_factory=dict)
 
     @property
-    def is_numeric(self) -> bool:
-        return self.kind in ("table", "set")
-
-    @property
     def subject(self) -> str:
         return self.label[0].upper() + self.label[1:]
 
@@ -291,6 +287,11 @@ _PARTS = (
     ),
 )
 PARTS: Mapping[str, Part] = {part.name: part for part in _PARTS}
+
+
+def is_table(name: str) -> bool:
+    """Whether the answer, or the part of that name, is numbers and not a word."""
+    return name == ANSWER or PARTS[name].kind in ("table", "set")
 
 
 def read_pairing(text: str, size: int) -> tuple[int, ...]:

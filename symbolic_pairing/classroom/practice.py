@@ -9,7 +9,7 @@ from symbolic_pairing.classroom import solution, statement
 from symbolic_pairing.classroom.consequences import Value
 from symbolic_pairing.classroom.key import Key, read_tolerance
 from symbolic_pairing.classroom.marking import Marker, Marks
-from symbolic_pairing.classroom.parts import ANSWER, PARTS
+from symbolic_pairing.classroom.parts import ANSWER, is_table
 from symbolic_pairing.classroom.topics import TOPICS
 from symbolic_pairing.document.blocks import Block, Heading, Remark, Tone, quoted, stressed
 from symbolic_pairing.document.escaping import printable
@@ -65,7 +65,7 @@ class _Session:
         ]
         left = iter(hints[:1] + steps * (name == ANSWER) + hints[1:])
         # A second try would give away a choice among two.
-        tries = _TRIES if name == ANSWER or PARTS[name].is_numeric else 1
+        tries = _TRIES if is_table(name) else 1
         while tries and (text := self._read(name)):
             if text.lower() == "hint":
                 show(next(left, [Remark("There is no further hint. Type nothing to give up.")]))

@@ -8,7 +8,7 @@ from symbolic_pairing.algebra.numbers import decimal_text
 from symbolic_pairing.classroom.answers import answer_texts
 from symbolic_pairing.classroom.key import Exercise, real_table
 from symbolic_pairing.classroom.morals import moral
-from symbolic_pairing.classroom.parts import ANSWER, PARTS, pairs_text, read_pairing
+from symbolic_pairing.classroom.parts import ANSWER, PARTS, is_table, pairs_text, read_pairing
 from symbolic_pairing.classroom.statement import symbol, typed_matrix
 from symbolic_pairing.classroom.topics import CASE, DECOUPLER, DISAGREEMENT, UNITS, ZEROS, order_of
 from symbolic_pairing.classroom.worked import arrays, lessons
@@ -52,7 +52,7 @@ def working(exercise: Exercise) -> Blocks:
 def conclusion(exercise: Exercise) -> list[Block]:
     """The answers, and what they teach."""
     names = order_of(exercise)
-    tables = [name for name in names if name == ANSWER or PARTS[name].is_numeric]
+    tables = [name for name in names if is_table(name)]
     sentences = [_sentence(n, exercise.follow_ups[n]) for n in names if n not in tables]
     texts = filter(None, (" ".join(sentences), moral(exercise)))
     return [table(exercise, *tables), *map(Remark, texts)]

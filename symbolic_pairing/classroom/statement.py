@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import permutations
 
 from flint import fmpq
 
@@ -13,7 +14,7 @@ from symbolic_pairing.algebra.latex import expression_latex
 from symbolic_pairing.algebra.rationals import rational_text
 from symbolic_pairing.classroom.glossary import definitions
 from symbolic_pairing.classroom.key import Exercise, tolerance_text
-from symbolic_pairing.classroom.parts import ANSWER, PARTS
+from symbolic_pairing.classroom.parts import ANSWER, PARTS, is_table, pairs_text
 from symbolic_pairing.classroom.stories import story
 from symbolic_pairing.classroom.topics import DECOUPLER, TOPICS, order_of
 from symbolic_pairing.document.blocks import (
@@ -29,6 +30,7 @@ from symbolic_pairing.document.blocks import (
 )
 from symbolic_pairing.measures.named.mhiia import MEASURE as MHIIA
 from symbolic_pairing.measures.named.rga import MEASURE as RGA
+from symbolic_pairing.measures.ranking import pairing_text
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.verification.mistakes.catalogue import PLANTED
 
@@ -125,6 +127,13 @@ def choices(exercise: Exercise, name: str) -> dict[str, str]:
     return {k: x for k, x in offered.items() if k != "predictive" or not exercise.plant.is_discrete}
 
 
+def menu(exercise: Exercise, name: str) -> dict[str, str]:
+    """Each answer to a choice or to a question on a pairing, with its text in a menu."""
+    if PARTS[name].kind == "pairing":
+        return {x: pairs_text(x) for x in map(pairing_text, permutations(range(exercise.shape[0])))}
+    return {k: f"{k}: {x}" if x else k for k, x in choices(exercise, name).items()}
+
+
 def symbol(exercise: Exercise, name: str) -> str:
     return exercise._entry.symbol if name == ANSWER else PARTS[name].symbol
 
@@ -136,7 +145,7 @@ def hints(exercise: Exercise, name: str = ANSWER) -> list[str]:
     if name == ANSWER and topic.measure.equation is not None:
         equation = topic.measure.equation.text(topic.measure.symbol, exercise.plant.is_discrete)
         first = f"Solve ${equation.replace('ᵀ', '^T')}$. {first}"
-    if name != ANSWER and not PARTS[name].is_numeric:
+    if not is_table(name):
         return [first]
     rows = exercise.table_of(name)
     if len(rows) == len(rows[0]) == 1:

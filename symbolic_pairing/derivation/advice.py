@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from symbolic_pairing.algebra.numbers import Number, parts
 from symbolic_pairing.algebra.rationals import parse_decimal, rational_text, to_float
 from symbolic_pairing.derivation.catalogue import title_of
 from symbolic_pairing.derivation.chains.pairing import loops_in_words, pairing_latex
+from symbolic_pairing.derivation.chains.relative_gains import is_present
 from symbolic_pairing.document.blocks import (
     ROUNDED,
     Blocks,
@@ -82,13 +82,9 @@ def grounds(
         steady = results["gain"]._entries if "gain" in results else None
         worked = min(
             failing,
-            key=lambda p: bool(steady and any(_is_zero(steady[i][j]) for i, j in pairs(p))),
+            key=lambda p: bool(steady and not all(is_present(steady[i][j]) for i, j in pairs(p))),
         )
         yield measure, replace(own, pairing=tuple(j or 0 for j in worked))
-
-
-def _is_zero(gain: Number | None) -> bool:
-    return gain is not None and all(part.is_zero for part in parts(gain))
 
 
 def _frequency(found: Shortlist | None) -> str:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Exact: TypeAlias = fmpq | int | Real | Formula
 Checked: TypeAlias = "Exact | Complex | Sequence[Checked] | None"
 """A value or a matrix. None is an entry that is undefined."""
+Sides: TypeAlias = Callable[[int], Iterable[tuple[acb | arb | int, acb | arb | int]]]
 
 _MOST_BITS = 2048
 _LEAST_AGREEMENT = 30
@@ -69,9 +70,7 @@ def require_root(root: Real, square: Exact, what: str, in_symbols: bool) -> None
         require_equal(real(square).sqrt(), root, what)
 
 
-def require_enclosed(
-    sides: Callable[[int], Iterable[tuple[acb | arb | int, acb | arb | int]]], what: str
-) -> None:
+def require_enclosed(sides: Sides, what: str) -> None:
     """The two balls of each pair that `sides(bits)` gives must overlap, and be narrow."""
     for bits in balls.doubling(balls.LEAST_BITS, _MOST_BITS):
         with balls.precision(bits):

@@ -36,6 +36,7 @@ from symbolic_pairing.measures.options import Options
 from symbolic_pairing.measures.ranking import Choice
 from symbolic_pairing.measures.result import Result
 from symbolic_pairing.measures.structure import with_structure
+from symbolic_pairing.plant.element import element_name
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.progress import tracked
 
@@ -178,7 +179,7 @@ def _title(section: Section) -> str:
     title, at = title_of(section.measure), section.problem.options.element
     if section.frequency and "frequency" in section.measure.options:
         title += f" at the frequency ${section.short.rounded(section.frequency)}$"
-    return title if at is None else f"{title} of element ({at[0] + 1},{at[1] + 1})"
+    return title if at is None else f"{title} of {element_name(at)}"
 
 
 def _document_title(plant: Plant, measures: Sequence[Measure]) -> str:

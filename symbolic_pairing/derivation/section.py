@@ -168,6 +168,16 @@ class Section:
         if not self.problem.options.numeric:
             checks.require_root(root, square, what, self.in_symbols)
 
+    def check_enclosed(self, sides: checks.Sides, what: str) -> None:
+        """Require pairs of enclosures to agree, unless the values are in double precision."""
+        if not self.problem.options.numeric:
+            checks.require_enclosed(sides, what)
+
+    def leave_unchecked(self) -> None:
+        """Have the document say that this measure's value is stated without a check."""
+        if self.measure.name not in self.transcript.unchecked:
+            self.transcript.unchecked.append(self.measure.name)
+
     def array(self, rows: Values, entry: str = "") -> Piece:
         """A matrix on the way, with a row an output."""
         return replace(self.transcript.stating, digits=self.tex.digits).matrix(rows, entry)

@@ -10,7 +10,6 @@ import html
 import re
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable, Sequence
-from itertools import permutations
 
 from flint import fmpq
 
@@ -21,7 +20,7 @@ from symbolic_pairing.classroom import solution, statement
 from symbolic_pairing.classroom.comparison import Expected
 from symbolic_pairing.classroom.key import Key, read_tolerance, tolerance_text
 from symbolic_pairing.classroom.marking import Marker, slipped_entries
-from symbolic_pairing.classroom.parts import ANSWER, PARTS, pairs_text
+from symbolic_pairing.classroom.parts import ANSWER, PARTS, is_table
 from symbolic_pairing.classroom.topics import TOPICS
 from symbolic_pairing.document.blocks import (
     ROUNDED,
@@ -31,7 +30,6 @@ from symbolic_pairing.document.escaping import one_line
 from symbolic_pairing.document.latex import lines_latex
 from symbolic_pairing.document.layout import Lines
 from symbolic_pairing.document.webpage import Html
-from symbolic_pairing.measures.ranking import pairing_text
 from symbolic_pairing.progress import tracked
 
 _DIGITS = 10
@@ -143,16 +141,13 @@ def _menu(choices: Sequence[str], right: str, weight: int = 1) -> str:
 
 
 def _blanks(marker: Marker, name: str) -> str:
-    if name == ANSWER or PARTS[name].is_numeric:
+    if is_table(name):
         return _table(marker, name)
     exercise = marker.exercise
     answer, size, weight = exercise.follow_ups[name], exercise.shape[0], exercise.weight_of(name)
-    if PARTS[name].kind == "choice":
-        texts = {k: f"{k}: {x}" if x else k for k, x in statement.choices(exercise, name).items()}
+    if PARTS[name].kind == "choice" or size <= _LARGEST_MENU:
+        texts = statement.menu(exercise, name)
         return _menu(list(texts.values()), texts[answer], weight)
-    if size <= _LARGEST_MENU:
-        choices = [pairs_text(pairing_text(p)) for p in permutations(range(size))]
-        return _menu(choices, pairs_text(answer), weight)
     inputs = [f"u{j + 1}" for j in range(size)]
     chosen = enumerate(answer.split(","), 1)
     return ", ".join(f"y{i} with {_menu(inputs, f'u{j}')}" for i, j in chosen)

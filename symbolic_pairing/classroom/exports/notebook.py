@@ -16,7 +16,7 @@ from symbolic_pairing.classroom.exports import checker
 from symbolic_pairing.classroom.exports.sheets import Sheet
 from symbolic_pairing.classroom.key import Exercise
 from symbolic_pairing.classroom.marking import Marker
-from symbolic_pairing.classroom.parts import ANSWER, PARTS
+from symbolic_pairing.classroom.parts import ANSWER, PARTS, is_table
 from symbolic_pairing.classroom.topics import TOPICS, order_of
 from symbolic_pairing.document.blocks import Block, Code, Heading, Items, Remark, quoted
 from symbolic_pairing.document.markdown import notebook_text, titled
@@ -65,7 +65,7 @@ def _checker() -> str:
 
 def _fingerprints(marker: Marker, name: str) -> dict[str, object]:
     exercise = marker.exercise
-    if name != ANSWER and not PARTS[name].is_numeric:
+    if not is_table(name):
         choices = statement.choices(exercise, name)
         kind = {"choices": choices} if choices else {"loops": exercise.shape[0]}
         return {"word": checker.fingerprint(exercise.id, name, exercise.follow_ups[name]), **kind}

@@ -8,18 +8,16 @@ import html
 import json
 from collections.abc import Sequence
 from importlib import resources
-from itertools import permutations
 
 from symbolic_pairing.algebra.rationals import to_float
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.classroom import solution, statement
 from symbolic_pairing.classroom.key import Exercise, Key, read_tolerance
 from symbolic_pairing.classroom.marking import Marker
-from symbolic_pairing.classroom.parts import ANSWER, PARTS, pairs_text
+from symbolic_pairing.classroom.parts import ANSWER, PARTS, is_table
 from symbolic_pairing.classroom.topics import TOPICS
 from symbolic_pairing.document.blocks import Heading, Remark
 from symbolic_pairing.document.webpage import Html
-from symbolic_pairing.measures.ranking import pairing_text
 from symbolic_pairing.progress import tracked
 from symbolic_pairing.verification.mistakes.catalogue import ONE_NORM, ROUNDED, SLIP_KEPT
 from symbolic_pairing.verification.printed import read_table
@@ -95,7 +93,7 @@ def _section(marker: Marker) -> str:
 
 def _form(marker: Marker, name: str, question: str) -> str:
     exercise, page = marker.exercise, Html()
-    if name == ANSWER or PARTS[name].is_numeric:
+    if is_table(name):
         fields, known = _grid(marker, name), _numbers(marker, name)
     else:
         fields, known = _menu(exercise, name), {"word": exercise.follow_ups[name]}
@@ -124,11 +122,9 @@ def _grid(marker: Marker, name: str) -> str:
 
 
 def _menu(exercise: Exercise, name: str) -> str:
-    choices = {k: f"{k}: {x}" if x else k for k, x in statement.choices(exercise, name).items()}
-    if PARTS[name].kind == "pairing":
-        if (size := exercise.shape[0]) > _LARGEST_MENU:
-            return '<input aria-label="the input of each output" placeholder="1 2 3 ...">'
-        choices = {x: pairs_text(x) for x in map(pairing_text, permutations(range(size)))}
+    if PARTS[name].kind == "pairing" and exercise.shape[0] > _LARGEST_MENU:
+        return '<input aria-label="the input of each output" placeholder="1 2 3 ...">'
+    choices = statement.menu(exercise, name)
     options = (f'<option value="{k}">{html.escape(text)}</option>' for k, text in choices.items())
     label = html.escape(PARTS[name].label)
     return (

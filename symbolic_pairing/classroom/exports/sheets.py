@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from symbolic_pairing.classroom import solution, statement
 from symbolic_pairing.classroom.key import Exercise, Key, read_tolerance, table_text
-from symbolic_pairing.classroom.parts import ANSWER, PARTS
+from symbolic_pairing.classroom.parts import ANSWER, is_table
 from symbolic_pairing.classroom.topics import TOPICS, order_of
 from symbolic_pairing.document.blocks import Heading, listed
 from symbolic_pairing.document.escaping import latex_text
@@ -120,7 +120,7 @@ def _is_final(exercise: Exercise, name: str) -> bool:
 
 
 def _final(exercise: Exercise, name: str) -> str:
-    if name == ANSWER or PARTS[name].is_numeric:
+    if is_table(name):
         return table_text(solution.short_texts(exercise.table_of(name)))
     return exercise.follow_ups[name]
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_mat
 
 from symbolic_pairing.algebra.polynomials import RationalFunction
-from symbolic_pairing.classroom.answers import element_norms
 from symbolic_pairing.classroom.comparison import rational_of
 from symbolic_pairing.classroom.generators.gains import niederlinski_index, relative_gains
 from symbolic_pairing.classroom.generators.question import Rationals, flat, sums_over_pairings
@@ -31,6 +30,7 @@ from symbolic_pairing.measures.ranking import pairing_text
 from symbolic_pairing.measures.tight_systems import tight_control_of
 from symbolic_pairing.plant.statespace import companion_realization
 from symbolic_pairing.plant.steady import finite_gains
+from symbolic_pairing.verification.elementwise import element_norms
 
 _MOST_RIVALS = 3
 # For b/(s + a), and for b/(z - p).
@@ -135,7 +135,7 @@ def _largest(name: str, table: Rationals) -> Table:
 
 def _norms_of(exercise: Exercise) -> Sequence[Sequence[fmpq]]:
     """Of the plant that the sheet shows."""
-    norms = element_norms(exercise._entry.norm, Problem(exercise._original, Options()))
+    norms = element_norms(exercise._entry, Problem(exercise._original, Options()))
     return [list(map(rational_of, row)) for row in norms]
 
 

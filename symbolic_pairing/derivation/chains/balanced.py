@@ -42,7 +42,7 @@ def balanced_steps(section: Section) -> Blocks:
         )
         return
     if section.problem.options.numeric or len(found.values) > _MOST_STATES_CHECKED:
-        section.transcript.unchecked.append(section.measure.name)
+        section.leave_unchecked()
     else:
         _require_balanced(found)
     yield step("We start from a minimal realization.", *matrices_of(section, found.system))

@@ -18,7 +18,7 @@ def by_definition(section: Section) -> Blocks:
     words = (sys.modules[measure.compute.__module__].__doc__ or "").split("\n\n")[0]
     words = " ".join(words.replace("`", "").split()) or f"{measure.title}."
     yield step(quoted(words), equation(measure.formula), source=quoted(measure.source))
-    section.transcript.unchecked.append(measure.name)
+    section.leave_unchecked()
     if record.used_gains:
         yield from gains.gain_steps(section, section.frequency, is_asked=True)
     if record.used_gramians or not record.used_gains:

@@ -182,5 +182,5 @@ def _require_product(section: Section, left: Rows, right: Rows, product: Rows, w
             for M in (left, right, product)
         )
         checks.require(all(map(vanishes, A * B - C)), what)
-    elif not section.problem.options.numeric:
-        checks.require_enclosed(sides, what)
+    else:
+        section.check_enclosed(sides, what)

@@ -11,7 +11,7 @@ from symbolic_pairing.algebra import dense
 from symbolic_pairing.algebra.polynomials import RationalFunction, monic
 from symbolic_pairing.derivation.catalogue import narrates
 from symbolic_pairing.derivation.chains.pairing import pairing_latex
-from symbolic_pairing.derivation.chains.plant import rational_latex
+from symbolic_pairing.derivation.chains.plant import in_variable
 from symbolic_pairing.derivation.checks import require
 from symbolic_pairing.derivation.section import Section
 from symbolic_pairing.derivation.sources import WANG
@@ -56,7 +56,7 @@ def fixed_modes(section: Section) -> Blocks:
 
 
 def _coefficients(section: Section, pairing: list[int], phi: str) -> Blocks:
-    plant, x, size = section.plant, section.plant.variable, len(pairing)
+    plant, size = section.plant, len(pairing)
     poles = RationalFunction(plant.state_space.characteristic)
     found: dict[str, fmpq_poly] = {r"\text{none}": poles.num}
     for loops in (s for count in range(size) for s in combinations(range(size), count + 1)):
@@ -64,18 +64,16 @@ def _coefficients(section: Section, pairing: list[int], phi: str) -> Blocks:
         determinant = dense.determinant(part)
         found[", ".join(f"y_{{{i + 1}}}" for i in loops)] = (poles * determinant).num
 
-    def latex(polynomial: fmpq_poly) -> str:
-        return rational_latex(RationalFunction(polynomial), x, section.tex)
-
     yield step(
         "Each product of gains has its own coefficient, a polynomial.",
         Table.of(
-            ["outputs in $S$", rf"${phi} \det G_S$"], ([k, latex(p)] for k, p in found.items())
+            ["outputs in $S$", rf"${phi} \det G_S$"],
+            ([k, in_variable(section, p)] for k, p in found.items()),
         ),
     )
     common = monic(reduce(fmpq_poly.gcd, found.values()))
     require(common.degree() == len(section.entries[0]), "the fixed modes")
     yield step(
         "A pole that no gain moves is a root of them all, and so of their greatest common divisor.",
-        equation(r"\operatorname{gcd}", latex(common)),
+        equation(r"\operatorname{gcd}", in_variable(section, common)),
     )

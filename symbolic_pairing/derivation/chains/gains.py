@@ -226,8 +226,8 @@ def _response(section: Section, frequency: fmpq, M: Matrix, forms: list[Piece]) 
         return ((found[at], checks.ball(M[at[0]][at[1]], bits)) for at in plant.indices)
 
     # A large model's entries are this very enclosure, which has already been solved for.
-    if not section.problem.options.numeric and not is_large(plant):
-        checks.require_enclosed(sides, "the frequency response")
+    if not is_large(plant):
+        section.check_enclosed(sides, "the frequency response")
     point = product(section.tex.rounded(frequency * plant.sample_time), r"\mathrm{j}")
     point = f"e^{{{point}}}" if plant.is_discrete else point
     value = rf"$\omega = {section.tex.rounded(frequency)}$"

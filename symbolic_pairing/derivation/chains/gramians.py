@@ -110,20 +110,18 @@ def _entry_letter(X: str) -> str:
     return X if X == "X" else X.lower()  # x is the state.
 
 
-def in_symbols(unknown: str, names: tuple[str, str, str], discrete: bool) -> Equation:
-    (left, right, source), X = names, unknown
+_TERMS = {
+    "P": ("A", "A^{T}", "B B^{T}"),
+    "Q": ("A^{T}", "A", "C^{T} C"),
+    "W": ("A", "A", "B C"),
+    "X": ("A_{+}", "A_{+}^{T}", "B_{+} B_{+}^{T}"),
+}
+
+
+def _in_symbols(X: str, discrete: bool) -> Equation:
+    left, right, source = _TERMS[X]
     body = f"{left} {X} {right} - {X}" if discrete else f"{left} {X} + {X} {right}"
     return equation(f"{body} + {source}", "0")
-
-
-def names_of(unknown: str, b: str, c: str) -> tuple[str, str, str]:
-    """The left, right and constant terms of a gramian's equation, in LaTeX."""
-    return {
-        "P": ("A", "A^{T}", f"{b} {b}^{{T}}"),
-        "Q": ("A^{T}", "A", f"{c}^{{T}} {c}"),
-        "W": ("A", "A", f"{b} {c}"),
-        "X": ("A_{+}", "A_{+}^{T}", f"{b}_{{+}} {b}_{{+}}^{{T}}"),
-    }[unknown]
 
 
 def require_gramians(system: Realization, unknowns: str) -> None:
@@ -146,7 +144,7 @@ def definition(section: Section, X: str) -> Blocks:
     """The meaning and the equation of the gramian P, Q or W, once in a document."""
     yield from realization_definition(section)
     if not section.reference("equation", X):
-        shown = in_symbols(X, names_of(X, "B", "C"), section.plant.is_discrete)
+        shown = _in_symbols(X, section.plant.is_discrete)
         shown = section.labelled(shown, "equation", X)
         yield step(_MEANINGS[X], shown, defines=f"{X} {X.lower()}")
 
@@ -225,7 +223,7 @@ def _weighted(
             defines="F",
         )
         if weight.order:
-            shown = in_symbols("X", names_of("X", "B", "C"), system.discrete)
+            shown = _in_symbols("X", system.discrete)
             yield step(
                 "With a realization of $F$, marked by the subscript $F$, the two in series have "
                 "the matrices $A_{+}$ and $B_{+}$, and a controllability gramian $X$.",

@@ -83,7 +83,7 @@ class Norm:
         yield from self.meaning(section)
         kind = self.kind(section, subsystem)
         if kind == "static":
-            why = f"{_capitalized(subsystem.name)} has no dynamics, and so no states."
+            why = f"{subsystem.name.capitalize()} has no dynamics, and so no states."
             yield step(why, section.value(name, of=value))
         elif kind == "lag":
             yield from self.of_lags(section, [subsystem])
@@ -110,7 +110,7 @@ class Norm:
         if len(found) == 1:
             given = listed([section.said(*x) for x in found[0].named.items()])
             yield step(
-                f"{_capitalized(subsystems[0].name)} is a lag with {given}, so {number} gives",
+                f"{subsystems[0].name.capitalize()} is a lag with {given}, so {number} gives",
                 section.value(self.of(subsystems[0].symbol), of=self.value(subsystems[0])),
                 defines=r"\theta",
             )
@@ -140,10 +140,6 @@ class Norm:
         row = {} if subsystem.order is None else {"order": subsystem.order}
         row |= {r"$\theta$": subsystem.delay} if kind == "delayed" else {}
         return row | self.row(section, subsystem, value)
-
-
-def _capitalized(name: str) -> str:
-    return name[0].upper() + name[1:]
 
 
 def _small(subsystem: Subsystem) -> Realization | None:

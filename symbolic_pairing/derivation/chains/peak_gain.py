@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import prod
 
-from flint import acb, acb_mat, fmpq_poly
+from flint import acb, acb_mat
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.formulas import Formula
 from symbolic_pairing.algebra.numbers import Complex, parts
-from symbolic_pairing.algebra.polynomials import RationalFunction, mirrored
+from symbolic_pairing.algebra.polynomials import RationalFunction
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.singular_values import spectral_norm, squared_singular_values
 from symbolic_pairing.derivation import checks, sources
@@ -24,6 +24,7 @@ from symbolic_pairing.frequency.response import is_large, response_ball
 from symbolic_pairing.measures.named.hinf_norm import peak_of
 from symbolic_pairing.measures.named.minimized_condition_number import relative_gain_sum
 from symbolic_pairing.measures.responses import finite_response, gram_invariants
+from symbolic_pairing.plant.bandwidth import squared_modulus
 
 _MOST_ORDER_WRITTEN = 4
 _SIGMA = r"\tilde{\sigma}"
@@ -115,7 +116,7 @@ def _singular_values(section: Section) -> Blocks:
     )
     invariants: tuple[Formula, Formula] | tuple[Real, Real]
     if section.in_symbols:
-        section.transcript.unchecked.append(section.measure.name)
+        section.leave_unchecked()
         yield step(why, source=sources.SKOGESTAD, defines=f"{_SIGMA} H")
         invariants, values = gram_invariants(problem), section.entries
     else:
@@ -172,8 +173,7 @@ def _require_eigenvalues(section: Section, H: list[list[Complex]], squares: list
             shifted = M + acb_mat([[x * int(i == j) for j in size] for i in size])
             yield shifted.det() / prod(x + square.ball(bits) for square in squares), acb(1)
 
-    if not section.problem.options.numeric:
-        checks.require_enclosed(sides, "the singular values")
+    section.check_enclosed(sides, "the singular values")
 
 
 @narrates("hinf-norm", title=r"$H_\infty$ norm")
@@ -196,7 +196,7 @@ def hinf_norm(section: Section) -> Blocks:
         defines=rf"H \omega {_SIGMA}",
     )
     if section.in_symbols:
-        section.transcript.unchecked.append("hinf-norm")
+        section.leave_unchecked()
         yield step(
             "The gain of a first-order element only rises or only falls with the frequency, so it "
             "is largest at one end of the axis.",
@@ -212,7 +212,7 @@ def hinf_norm(section: Section) -> Blocks:
     )
     where = "at steady state" if frequency == "0" else where
     if section.problem.options.numeric or not _has_gain_there(section):
-        section.transcript.unchecked.append("hinf-norm")
+        section.leave_unchecked()
     yield step(
         f"This finds the peak {where}.",
         section.value(symbol, of=norm),
@@ -228,10 +228,7 @@ def _method(section: Section, is_scalar: bool) -> Blocks:
     if is_scalar and not (plant.is_discrete or is_large(plant)):
         element = plant.elements[i][j]
         if len(element.terms) == 1 and 0 < (g := element.rational).order <= _MOST_ORDER_WRITTEN:
-            above, below = (
-                mirrored(fmpq_poly((p * mirrored(p)).coeffs()[::2])) for p in (g.num, g.den)
-            )
-            square = RationalFunction(above, below)
+            square = RationalFunction(squared_modulus(g.num), squared_modulus(g.den))
             slope = RationalFunction(square.derivative().num)
             yield step(
                 r"The squared gain is a rational function of $\Omega = \omega^2$"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from symbolic_pairing.algebra import expressions as tree
 from symbolic_pairing.algebra.latex import expression_latex, name_latex
@@ -190,7 +190,7 @@ def transfer_matrix(section: Section) -> Blocks:
         return
     if not section.transcript.earlier("transfer matrix", id(plant)):
         x = plant.variable
-        cells = ((rational_latex(g, x, section.tex) for g in row) for row in plant.rationals)
+        cells = ((in_variable(section, g) for g in row) for row in plant.rationals)
         yield step(
             "The next step needs the elements as functions. In lowest terms they are",
             equation(f"G({x})", f"C ({x}I - A)^{{-1}} B + D", Grid.of(cells, "g")),
@@ -210,6 +210,12 @@ def rational_latex(rational: RationalFunction, variable: str, tex: Numerals) -> 
     scales.append(fmpq(rational.num.denom().lcm(rational.den.denom())))
     pairs = (((rational.num * k).coeffs(), (rational.den * k).coeffs()) for k in scales)
     return min((tex.fraction(above, below, variable) for above, below in pairs), key=len)
+
+
+def in_variable(section: Section, function: RationalFunction | fmpq_poly) -> str:
+    """`rational_latex` in the plant's own variable, and in the format of the working."""
+    function = function if isinstance(function, RationalFunction) else RationalFunction(function)
+    return rational_latex(function, section.plant.variable, section.tex)
 
 
 def element_latex(element: Element, variable: str, tex: Numerals) -> str:

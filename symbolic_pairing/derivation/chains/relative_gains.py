@@ -107,7 +107,7 @@ def _two_by_two(section: Section, M: Matrix, value: Scalar, names: _Names) -> Bl
         f"gain ${k}_{{11}} - {across}/{k}_{{22}}$ from $u_1$ to $y_1$. Dividing ${k}_{{11}}$ by it "
         "gives"
     )
-    if not _is_present(d):
+    if not is_present(d):
         why = (
             f"Holding $y_2$ at zero requires ${k}_{{21}} u_1 + {k}_{{22}} u_2 = 0$. If "
             f"${k}_{{22}}$ were not zero, that would leave the gain ${k}_{{11}} - {across}/"
@@ -118,7 +118,7 @@ def _two_by_two(section: Section, M: Matrix, value: Scalar, names: _Names) -> Bl
         why = f"The relative gains of ${k}$ are formed as those of a gain matrix are."
     if number := section.reference("2×2"):
         why = f"Formula {number}, with ${names.matrix}$ in place of the gains, gives"
-    if _is_present(a) and _is_present(d):
+    if is_present(a) and is_present(d):
         general = rf"\frac{{1}}{{1 - {across}/({along})}}"
         filled = rf"\frac{{1}}{{1 - \left({numbers[1]}\right)/\left({numbers[0]}\right)}}"
     else:
@@ -192,7 +192,7 @@ def _by_inverse(
     yield step(why, equation(inverted, *sides, section.array(inverse)))
     # An entry off the diagonal shows that the indices change places.
     i, j = min(
-        section.plant.indices, key=lambda at: (not _is_present(M[at[0]][at[1]]), at[0] == at[1])
+        section.plant.indices, key=lambda at: (not is_present(M[at[0]][at[1]]), at[0] == at[1])
     )
     yield step(
         "So each relative gain is an entry times the entry of the inverse with its indices "
@@ -224,8 +224,11 @@ def _may_be_singular(section: Section) -> bool:
     return determinant is None or determinant.sign is None
 
 
-def _is_present(x: fmpq | Formula | Number) -> bool:
-    return bool(x) if isinstance(x, fmpq | Formula) else not all(p.is_zero for p in parts(x))
+def is_present(x: fmpq | Formula | Number | None) -> bool:
+    """Whether a gain is not zero. None is that of an integrator."""
+    if isinstance(x, Real | Complex):
+        return not all(p.is_zero for p in parts(x))
+    return x is None or bool(x)
 
 
 def _require_array(section: Section, M: Matrix, inverse: Matrix, entries: Matrix) -> None:
@@ -254,7 +257,7 @@ def _require_array(section: Section, M: Matrix, inverse: Matrix, entries: Matrix
 def _require_unit_sum(section: Section, line: Sequence[Scalar]) -> None:
     if isinstance(line[0], Formula):
         checks.require(sum(line[1:], line[0]).constant == 1, "the sum of a line")
-    elif not section.problem.options.numeric:
-        checks.require_enclosed(
+    else:
+        section.check_enclosed(
             lambda bits: [(sum(checks.ball(x, bits) for x in line), 1)], "the sum of a line"
         )

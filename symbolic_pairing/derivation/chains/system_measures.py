@@ -277,13 +277,13 @@ def _require_residual(section: Section, subsystem: Subsystem, letter: str) -> No
     """The residual of a large gramian without a weight, by enclosure."""
     if section.problem.options.numeric or (letter == "P" and subsystem.solver.weight is not None):
         return
+    assert section.measure.equation is not None
     model = subsystem.solver.realization(section.problem.where)
-    model = model.dual() if letter == "Q" else model
-    right = model.A if letter == "W" else model.A.transpose()
-    source = model.B * (model.C if letter == "W" else model.B.transpose())
+    left, right, F, H = section.measure.equation.matrices(model)
+    source = F * H
 
     def sides(bits: int) -> Iterator[tuple[arb, arb]]:
-        A, X, R = arb_mat(model.A), ball_matrix(section.entries, bits), arb_mat(right)
+        A, X, R = arb_mat(left), ball_matrix(section.entries, bits), arb_mat(right)
         found = A * X * R - X if section.plant.is_discrete else A * X + X * R
         return zip(found.entries(), arb_mat(-source).entries(), strict=True)
 

@@ -17,7 +17,7 @@ from symbolic_pairing.derivation.chains.pairing import (
     conclusion,
     require_score,
 )
-from symbolic_pairing.derivation.chains.plant import rational_latex, transfer_matrix
+from symbolic_pairing.derivation.chains.plant import in_variable, transfer_matrix
 from symbolic_pairing.derivation.chains.realization import realization, roots_latex, roots_of
 from symbolic_pairing.derivation.checks import require
 from symbolic_pairing.derivation.section import Section
@@ -44,7 +44,7 @@ from symbolic_pairing.measures.tight_systems import (
     projector_of,
     tight_control_of,
 )
-from symbolic_pairing.plant.element import Index
+from symbolic_pairing.plant.element import Index, element_name
 
 _MOST_ORDER_WORKED = {"brief": 0, "normal": 3, "full": 12}
 _MOST_ORDER_WRITTEN = 12
@@ -65,7 +65,7 @@ def mhiia(section: Section) -> Blocks:
     yield from arrays.every_element(section, norms.HANKEL)
     loops = {at: loop for at in section.plant.indices if (loop := _loop(section, at)) is not None}
     for count, at in enumerate(_chosen(section, loops)):
-        yield Heading(f"Element ({at[0] + 1},{at[1] + 1}) under tight control")
+        yield Heading(f"{element_name(at).capitalize()} under tight control")
         loop = loops[at]
         if loop.k is None or (
             loop.is_perfect and not section.is_full and not is_large(section.plant)
@@ -162,11 +162,7 @@ def _row(section: Section, at: Index, loop: TightControl | None) -> list[str]:
     is_short = (
         not is_large(section.plant) and loop.plant.rationals[0][0].order <= _MOST_ORDER_TABULATED
     )
-    start[1] = (
-        rational_latex(loop.plant.rationals[0][0], section.plant.variable, section.tex)
-        if is_short
-        else ""
-    )
+    start[1] = in_variable(section, loop.plant.rationals[0][0]) if is_short else ""
     if entry is None:
         report = next(
             r
@@ -201,7 +197,7 @@ def _holding(section: Section, loop: TightControl) -> Blocks:
             f"at zero requires the other inputs to be $-({rest})^{{-1}} {column} u_{{{j + 1}}}$."
         )
         formula = f"g{own} - {row} ({rest})^{{-1}} {column}"
-    written = [rational_latex(g, x, section.tex)] if g.order <= _MOST_ORDER_WRITTEN else []
+    written = [in_variable(section, g)] if g.order <= _MOST_ORDER_WRITTEN else []
     yield step(
         f"{why} Substituting this into $y_{{{i + 1}}}$ gives the Schur complement.",
         equation(rf"\bar{{g}}{own}({x})", formula, *written),
@@ -264,7 +260,7 @@ def _closing(section: Section, loop: TightControl, k: int) -> Blocks:
             equation(
                 rf"\bar{{g}}{subscript(i, j)}({x})",
                 f"c_{{{i + 1}}} ({x}I - A_t)^{{-1}} B_t",
-                rational_latex(g, x, section.tex),
+                in_variable(section, g),
             ),
         )
 

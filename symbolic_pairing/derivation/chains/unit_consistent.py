@@ -31,7 +31,7 @@ def unit_consistent_steps(section: Section, frequency: fmpq) -> Blocks:
         defines=r"\eta \zeta \tilde{K}",
     )
     if section.in_symbols:
-        section.transcript.unchecked.append("rga")
+        section.leave_unchecked()
     else:
         yield from _scales(section, frequency)
     inverse = r"\tilde{K}^{+}"
@@ -72,10 +72,9 @@ def _scales(section: Section, frequency: fmpq) -> Blocks:
             at = (i, j) if height < width else (j, i)
             yield S[at] * weights[at], checks.ball(section.entries[i][j], bits)
 
-    if not section.problem.options.numeric:
-        checks.require_enclosed(products, "the scales")
-        if not any(note.code == "rank-deficient" for note in section.problem.notes):
-            checks.require_enclosed(entries, "the relative gains")
+    section.check_enclosed(products, "the scales")
+    if not any(note.code == "rank-deficient" for note in section.problem.notes):
+        section.check_enclosed(entries, "the relative gains")
 
     def entry(i: int, j: int) -> Number:
         real, *imag = (x * left[i] * right[j] for x in parts(M[i][j]))

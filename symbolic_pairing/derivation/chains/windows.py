@@ -89,7 +89,7 @@ def on_window(section: Section) -> Blocks:
     else:
         pair = yield from _worked(section, section.problem.where, bool(measure.equation))
         if pair is None or measure not in _WORKED_IN_FULL:
-            _leave_unchecked(section)
+            section.leave_unchecked()
         why = _OF_A_SYSTEM.get(measure.name, "The definition gives the following.")
         shown = equation(measure.symbol, *section.array_forms(section.entries))
         yield step(why, shown, defines=r"W \sigma H G \Gamma_{\mathrm{in}} \Gamma_{\mathrm{out}}")
@@ -199,7 +199,7 @@ def _array(section: Section) -> Blocks:
         }
         section.check(own[kind], norms[example[0]][example[1]], "the element's norm")
     if pair is None or section.plant.has_delays:
-        _leave_unchecked(section)
+        section.leave_unchecked()
     lead = (
         rf"That gives $\mathcal{{H}}{subscript(*example)}$, and the same working"
         if pair
@@ -225,7 +225,7 @@ def _entries(section: Section, norms: RealMatrix) -> Blocks:
     measure, symbol = section.measure, section.measure.symbol
     shown = equation(symbol, *section.array_forms(section.entries))
     if measure.norm is None:
-        _leave_unchecked(section)
+        section.leave_unchecked()
         why = (
             "Each of these is divided by the Hankel norm, taken in the same way, that its element "
             "has when the other loops are under tight control."
@@ -244,7 +244,7 @@ def _entries(section: Section, norms: RealMatrix) -> Blocks:
         if (method := section.problem.options.balance) is None:
             section.check([[x / total for x in row] for row in norms], section.entries, "the array")
         else:
-            _leave_unchecked(section)
+            section.leave_unchecked()
             lines = {"row": "rows", "column": "columns"}.get(method, "rows and the columns")
             why = f"The {lines} are scaled to equal sums, and the whole array to a sum of one."
         yield step(why, shown, defines=symbol.partition("_")[0])
@@ -301,7 +301,7 @@ def _worked(section: Section, at: Where, keeps_states: bool) -> Generator[Block,
             _balance(section, solver.window),
         )
     else:
-        _leave_unchecked(section)
+        section.leave_unchecked()
         yield step("Its gramians are these.", *gramians)
     values = pair.singular_values
     product = Real.total(
@@ -339,8 +339,3 @@ def _require_balance(horizon: Horizon, system: StateSpace, P: RealMatrix) -> Non
         return list(zip(left.entries(), right.entries(), strict=True))
 
     checks.require_enclosed(sides, "the gramian on the horizon")
-
-
-def _leave_unchecked(section: Section) -> None:
-    if section.measure.name not in section.transcript.unchecked:
-        section.transcript.unchecked.append(section.measure.name)

@@ -13,7 +13,7 @@ from symbolic_pairing.algebra.numbers import Number
 from symbolic_pairing.algebra.polynomials import RationalFunction, least_common_multiple, monic
 from symbolic_pairing.derivation import checks, sources
 from symbolic_pairing.derivation.catalogue import narrates
-from symbolic_pairing.derivation.chains.plant import element_latex, rational_latex
+from symbolic_pairing.derivation.chains.plant import element_latex, in_variable
 from symbolic_pairing.derivation.chains.realization import roots_latex
 from symbolic_pairing.derivation.section import Section
 from symbolic_pairing.document.blocks import Blocks, Piece, Remark, Table, equation, step
@@ -119,11 +119,6 @@ def _place(rows: Lines, columns: Lines) -> list[str]:
     return [", ".join(str(k + 1) for k in lines) for lines in (rows, columns)]
 
 
-def _latex(section: Section, function: RationalFunction | fmpq_poly) -> str:
-    function = function if isinstance(function, RationalFunction) else RationalFunction(function)
-    return rational_latex(function, section.plant.variable, section.tex)
-
-
 def _product(section: Section, factors: Sequence[tuple[str, int]]) -> str:
     if len(factors) == 1 == factors[0][1]:
         return factors[0][0]
@@ -140,11 +135,11 @@ def _pole_polynomial(section: Section) -> Blocks:
     if section.in_symbols:
         factors = [(section.tex(f), n) for f, n in pole_formulas(plant)]
     else:
-        factors = [(_latex(section, f), n) for f, n in pole_factors(plant)]
+        factors = [(in_variable(section, f), n) for f, n in pole_factors(plant)]
     is_short = section.in_symbols or expanded(pole_factors(plant)).degree() <= _MOST_DEGREE_LISTED
     shown = [equation(rf"\phi({x})", _product(section, factors))] * is_short
     if not _is_listed(section):
-        section.transcript.unchecked.append(section.measure.name)
+        section.leave_unchecked()
     if section.transcript.earlier("pole polynomial", id(plant)):
         yield step(r"The pole polynomial $\phi$ was found above.", *shown)
         return
@@ -156,7 +151,7 @@ def _pole_polynomial(section: Section) -> Blocks:
         minors = [m for size in range(min(plant.shape)) for m in _minors(section, size + 1)]
         common = least_common_multiple(minor.den for *_, minor in minors)
         checks.require(common == expanded(pole_factors(plant)), "the pole polynomial")
-        rows = ([*_place(rows, columns), _latex(section, m)] for rows, columns, m in minors)
+        rows = ([*_place(rows, columns), in_variable(section, m)] for rows, columns, m in minors)
         yield step(
             f"{definition} In lowest terms, those that are not zero are the following.",
             Table.of(["rows", "columns", "minor"], rows),
@@ -181,7 +176,7 @@ def _zero_polynomial(section: Section) -> Blocks:
     else:
         found = plant.remember("zeros", lambda: zeros_of(plant))
         rank, degree = found.rank, expanded(found.factors).degree()
-        factors = [(_latex(section, f), n) for f, n in found.factors]
+        factors = [(in_variable(section, f), n) for f, n in found.factors]
     why = (
         f"At all points but a few, $G$ has rank {rank}. It loses rank where all its minors of that "
         r"size vanish, once each is written over the denominator $\phi$ so that no pole "
@@ -192,7 +187,7 @@ def _zero_polynomial(section: Section) -> Blocks:
         tops = [(rows, columns, (m * poles).num) for rows, columns, m in _minors(section, rank)]
         common = reduce(fmpq_poly.gcd, (top for *_, top in tops))
         checks.require(monic(common) == expanded(found.factors), "the zero polynomial")
-        lines = ([*_place(rows, columns), _latex(section, top)] for rows, columns, top in tops)
+        lines = ([*_place(rows, columns), in_variable(section, top)] for rows, columns, top in tops)
         yield step(why, Table.of(["rows", "columns", r"$\phi \times$ minor"], lines))
     else:
         yield step(why)
@@ -223,8 +218,7 @@ def _with_dead_time(section: Section) -> Blocks:
             roots: Sequence[Number] = found.others
             return ((top.at_ball(checks.ball(root, bits)), 0) for root in roots)
 
-        if not section.problem.options.numeric:
-            checks.require_enclosed(residuals, "the zeros")
+        section.check_enclosed(residuals, "the zeros")
         yield step(why, equation(r"\phi(s) \det G(s)", element_latex(top, "s", section.tex)))
     else:
         yield step(why)
