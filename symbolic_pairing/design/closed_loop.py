@@ -13,21 +13,26 @@ from math import prod
 
 from flint import arb, fmpq_mat, fmpq_poly
 
-from symbolic_pairing.algebra import balls, matrices
+from symbolic_pairing.algebra import matrices
 from symbolic_pairing.algebra.graphs import irreducible_blocks
 from symbolic_pairing.algebra.polynomials import RationalFunction, monic
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.roots import complex_roots
-from symbolic_pairing.design import neutral, nyquist
+from symbolic_pairing.design import neutral, nyquist, steps
 from symbolic_pairing.design.loop_matrix import LoopMatrix
 from symbolic_pairing.design.loops import ONE, Design
 from symbolic_pairing.errors import UndecidedError, UndefinedError
 from symbolic_pairing.frequency.band.axis import Span
 from symbolic_pairing.frequency.band.curve import Moduli, moduli_of
 from symbolic_pairing.frequency.minors import PolynomialMinors
-from symbolic_pairing.frequency.unstable import unstable_factor, unstable_poles, unstable_roots
+from symbolic_pairing.frequency.unstable import (
+    least_stable_text,
+    unstable_factor,
+    unstable_poles,
+    unstable_roots,
+)
 from symbolic_pairing.plant.element import Element, Elements
-from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_root, pole_text
+from symbolic_pairing.plant.stability import is_stable_polynomial
 from symbolic_pairing.plant.statespace import StateSpace, realize
 
 _MOST_STATES_DIRECT = 40
@@ -72,7 +77,7 @@ class Stability:
     def slowest_text(self) -> str | None:
         if self.characteristic is None or self.characteristic.degree() < 1:
             return None
-        return _pole(self.characteristic, self.discrete)
+        return least_stable_text(self.characteristic, self.discrete)
 
 
 class ClosedLoop:
@@ -163,9 +168,7 @@ class ClosedLoop:
         if self.matrix is not None:
             return self.matrix.steady_state
         if not self.design.has_delays:
-            system, point = self.system, int(self.design.plant.is_discrete)
-            shifted = matrices.identity(system.order) * point - system.A
-            return system.D + system.C * shifted.solve(system.B) if system.order else system.D
+            return steps.final_values(self.system, self.design.plant.is_discrete)
         numerators, denominator = self.transfer
         return fmpq_mat([[nyquist.limit_at_origin(x, denominator) for x in r] for r in numerators])
 
@@ -185,7 +188,7 @@ class ClosedLoop:
         design, system = self.design, self.design.plant.state_space
         B, D = (matrices.select(M, None, design.pairing) for M in (system.B, system.D))
         paired = StateSpace(system.A, B, system.C, D)
-        return _series(self._precompensator, paired) if self._precompensator else paired
+        return in_series(self._precompensator, paired) if self._precompensator else paired
 
     @cached_property
     def _precompensator(self) -> StateSpace | None:
@@ -199,7 +202,7 @@ class ClosedLoop:
         quotients = [f.num // f.den for f in F]
         proper = [f.strictly_proper + p[0] for f, p in zip(F, quotients, strict=True)]
         diagonal = [[f if j == k else zero for j in self.every] for k, f in enumerate(proper)]
-        forward, reached = _series(realize(diagonal), Q), Q.B
+        forward, reached = in_series(realize(diagonal), Q), Q.B
         B, D, padding = forward.B, forward.D, fmpq_mat(forward.order - Q.order, len(F))
         for power in range(1, max(p.degree() for p in quotients) + 1):
             gains = matrices.diagonal([p[power] for p in quotients])
@@ -300,21 +303,16 @@ def counted(closed: tuple[int, ...], count: int, source: str) -> Stability:
     return Stability(closed, count == 0, reason, count=count)
 
 
-def _pole(polynomial: fmpq_poly, discrete: bool) -> str:
-    with balls.precision(balls.LEAST_BITS):
-        return pole_text(least_stable_root(polynomial, discrete), discrete)
-
-
 def _reason(poles: fmpq_poly, open_poles: fmpq_poly, discrete: bool) -> str:
     if is_stable_polynomial(fixed := poles.gcd(open_poles), discrete):
-        return f"it has a pole at {_pole(poles, discrete)}"
+        return f"it has a pole at {least_stable_text(poles, discrete)}"
     return (
-        f"the pole at {_pole(fixed, discrete)} is cancelled or out of the loops' reach, "
-        "so feedback does not move it"
+        f"the pole at {least_stable_text(fixed, discrete)} is cancelled or out of the loops' "
+        "reach, so feedback does not move it"
     )
 
 
-def _series(first: StateSpace, second: StateSpace) -> StateSpace:
+def in_series(first: StateSpace, second: StateSpace) -> StateSpace:
     top = matrices.side_by_side([second.A, second.B * first.C])
     bottom = matrices.side_by_side([fmpq_mat(first.order, second.order), first.A])
     return StateSpace(

@@ -11,8 +11,9 @@ from symbolic_pairing.algebra.expressions import Expression, Product, Quotient, 
 from symbolic_pairing.algebra.polynomials import X
 from symbolic_pairing.design.loops import Design
 from symbolic_pairing.errors import UndefinedError
+from symbolic_pairing.frequency.unstable import least_stable_text
 from symbolic_pairing.plant.element import element_name
-from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_root, pole_text
+from symbolic_pairing.plant.stability import is_stable_polynomial
 
 
 def with_dead_beat(design: Design, steps: int | None) -> Design:
@@ -34,13 +35,13 @@ def _controller(design: Design, k: int, steps: int | None) -> Expression:
     if not is_stable_polynomial(g.num, True):
         raise UndefinedError(
             f"{name} is not minimum phase: it has a zero at "
-            f"{pole_text(least_stable_root(g.num, True), True)}, which a dead-beat controller "
+            f"{least_stable_text(g.num, True)}, which a dead-beat controller "
             "would cancel with an unstable pole; choose another pairing"
         )
     if not is_stable_polynomial(g.den, True):
         raise UndefinedError(
             f"{name} is not stable: it has a pole at "
-            f"{pole_text(least_stable_root(g.den, True), True)}, and this dead-beat design needs "
+            f"{least_stable_text(g.den, True)}, and this dead-beat design needs "
             "a stable element; give a controller of your own"
         )
     least = max(1, g.den.degree() - g.num.degree())

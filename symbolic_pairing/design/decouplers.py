@@ -23,9 +23,10 @@ from symbolic_pairing.design.loops import ONE, Design
 from symbolic_pairing.errors import InputError, UndecidedError, UndefinedError, excerpt
 from symbolic_pairing.frequency.band.taylor import QuasiPolynomial
 from symbolic_pairing.frequency.minors import PolynomialMinors
+from symbolic_pairing.frequency.unstable import least_stable_text
 from symbolic_pairing.plant.element import Element, Elements, element_name
 from symbolic_pairing.plant.plant import Plant
-from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_root, pole_text
+from symbolic_pairing.plant.stability import is_stable_polynomial
 from symbolic_pairing.plant.steady import steady_point
 
 KINDS = ("static", "simplified", "ideal")
@@ -95,11 +96,11 @@ class Ratio:
 
     def _instability(self, discrete: bool) -> str | None:
         """In lowest terms the two sides share no zero but s = 0 (Lindemann and Weierstrass)."""
-        poles, rest = nyquist.split(self.below)
+        poles, rest = QuasiPolynomial.of(self.below).split()
         shared = QuasiPolynomial.over_denominator(self.above)[0].origin_order
         poles //= poles.gcd(X**shared)
         if not is_stable_polynomial(poles, discrete):
-            return f"has a pole at {pole_text(least_stable_root(poles, discrete), discrete)}"
+            return f"has a pole at {least_stable_text(poles, discrete)}"
         if len(rest.terms) == 1:
             return None
         first, margin = self.below.terms[0][1], None

@@ -14,7 +14,7 @@ from scipy import linalg, optimize
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.arrays import Complexes, Floats
-from symbolic_pairing.algebra.rationals import round_significant, shortest_decimal, to_float
+from symbolic_pairing.algebra.rationals import to_float
 from symbolic_pairing.design import sampling
 from symbolic_pairing.design.loops import Design
 from symbolic_pairing.errors import UndefinedError
@@ -85,7 +85,7 @@ def _searched(G: Complexes) -> list[list[fmpq]] | None:
     L = scales[:, None] * L
     L /= L[pivots, range(len(L))]
     for digits in range(2, _MOST_DIGITS + 1):
-        rounded = [[round_significant(shortest_decimal(x), digits).value for x in r] for r in L]
+        rounded = [[sampling.short(x, digits) for x in r] for r in L]
         unscaled = _floats(rounded) / scales[:, None]
         if _worst(G, unscaled) <= allowed and fmpq_mat(rounded).det() != 0:
             return rounded if is_sound(G, unscaled) else None

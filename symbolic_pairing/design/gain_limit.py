@@ -22,6 +22,7 @@ from symbolic_pairing.frequency.band.axis import Cell
 from symbolic_pairing.frequency.band.curve import Bounds, Curve
 from symbolic_pairing.frequency.band.moduli import Modulus
 from symbolic_pairing.frequency.band.taylor import Linear, QuasiPolynomial, Response
+from symbolic_pairing.frequency.unstable import even_factor
 from symbolic_pairing.measures.dominance.curves import index_curve
 from symbolic_pairing.plant.element import Element
 
@@ -88,7 +89,7 @@ class _Crossings:
         self._top, self._bottom, self._order = response.top, response.bottom, response.order
         # Factors with roots ±jt are real on the axis, and turn l by half turns only.
         den = response.den.right_shift(self._bottom.origin_order)
-        even = den.gcd(mirrored(den))
+        even = even_factor(den)
         self._is_even_free = even.degree() == 0
         self._rest = QuasiPolynomial([(fmpq(0), fmpq_poly(den // even))])
         self._has_delay = element.has_delay
@@ -231,7 +232,7 @@ def _imaginary_part(response: Response) -> QuasiPolynomial | None:
     products = [(delay, p * den) for delay, p in response.top.terms]
     terms = [(last + t, p) for t, p in products] + [(last - t, -mirrored(p)) for t, p in products]
     total = Element.total((t, RationalFunction(p)) for t, p in terms)
-    return QuasiPolynomial((t, r.num) for t, r in total.terms) if total else None
+    return QuasiPolynomial.of(total) if total else None
 
 
 def _discs(model: Linear, radius: Bounds) -> list[_Disc]:

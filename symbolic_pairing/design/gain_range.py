@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from symbolic_pairing.algebra import balls
-from symbolic_pairing.algebra.rationals import round_significant, shortest_decimal
+from symbolic_pairing.algebra.rationals import round_significant
 from symbolic_pairing.design.bands import LoopBand
 from symbolic_pairing.design.gain_limit import FARTHEST, GainLimit, gain_floor, gain_limit
 from symbolic_pairing.design.loops import ONE, Design
@@ -65,7 +65,7 @@ def proportional_range(design: Design, k: int) -> GainRange:
 
 def _lowest(band: LoopBand) -> GainRange:
     """The range that starts at 0, or else the first that a grid suggests and a proof confirms."""
-    from symbolic_pairing.design.sampling import clear_factors
+    from symbolic_pairing.design.sampling import clear_factors, short
 
     limit = gain_limit(band, from_zero=True)
     from_zero = GainRange(_ZERO, _limit_end(limit, fmpq(1)))
@@ -78,7 +78,7 @@ def _lowest(band: LoopBand) -> GainRange:
             return from_zero
         is_decided = stable is not None
     for factor in clear_factors(band.design, band.loop)[:_MOST_CANDIDATES]:
-        gain = round_significant(shortest_decimal(factor), _DIGITS).value
+        gain = short(factor, _DIGITS)
         if (trial := band.scaled(gain)).stable_alone and trial.clear.holds:
             return _around(trial, gain)
     return NO_RANGE if is_decided else _UNDECIDED

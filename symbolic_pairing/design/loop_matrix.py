@@ -21,7 +21,6 @@ from symbolic_pairing.algebra.perron import perron_ball
 from symbolic_pairing.algebra.polynomials import (
     RationalFunction,
     least_common_multiple,
-    mirrored,
     reciprocal,
     valuation,
 )
@@ -30,10 +29,11 @@ from symbolic_pairing.design.loops import ONE, Design
 from symbolic_pairing.frequency.band.axis import Cell
 from symbolic_pairing.frequency.band.curve import Moduli
 from symbolic_pairing.frequency.band.moduli import Logs, Modulus, logs_of_model
-from symbolic_pairing.frequency.band.taylor import Linear, Response
-from symbolic_pairing.frequency.response import ball_at
+from symbolic_pairing.frequency.band.taylor import Linear, Response, at_reciprocal, reciprocals_from
+from symbolic_pairing.frequency.response import ball_at, diagonal
 from symbolic_pairing.frequency.unstable import (
     at_origin,
+    even_factor,
     origin_fraction,
     roots_on_axis,
     unstable_roots,
@@ -90,7 +90,7 @@ class LoopMatrix:
     """
 
     def __init__(self, design: Design, open_poles: fmpq_poly) -> None:
-        self.design, places = design, range(design.size)
+        self.design = design
         self._undamped = list(map(_undamped, design.G))
         scales = [Element.of(RationalFunction(q)) for q in self._undamped]
         damped = [[q * x for x in row] for q, row in zip(scales, design.G, strict=True)]
@@ -99,10 +99,7 @@ class LoopMatrix:
         self._axis_poles = reduce(mul, self._undamped).left_shift(integrators)
         self._other_poles = RationalFunction(open_poles, self._axis_poles)
         below = [Element.of(RationalFunction(f.rational.den)) for f in design.controllers]
-        self._d, n = (
-            [[diagonal[k] if j == k else Element() for k in places] for j in places]
-            for diagonal in (below, list(map(mul, design.controllers, below)))
-        )
+        self._d, n = diagonal(below), diagonal(list(map(mul, design.controllers, below)))
         self._factors = [self._D, self._d, numerator, *filter(None, [design.precompensator]), n]
         self._responses = [[list(map(Response, row)) for row in M] for M in self._factors]
         self.root = Cell(fmpq(0), None)
@@ -225,7 +222,7 @@ class LoopMatrix:
 
     def _is_settled(self, closed: Sequence[int], low: fmpq | None) -> bool:
         """Whether QF is small and each d is near its leading term, from `low` on or at infinity."""
-        inverse = acb(0) if low is None else acb(0, -balls.between(fmpq(0), 1 / low))
+        inverse = acb(0) if low is None else reciprocals_from(low)
         if low not in self._gains:
             self._gains[low] = _sizes(self.design.QF, inverse)
         is_small = _radius(_part(self._gains[low], closed)) < _SMALL_GAIN
@@ -270,9 +267,8 @@ class _Entry:
 
 def _undamped(row: Sequence[Element]) -> fmpq_poly:
     """An even factor of the row's denominator that holds its roots on the axis, but for 0."""
-    den = least_common_multiple(r.den for x in row for _, r in x.terms)
-    den = den.right_shift(valuation(den))
-    return den.gcd(mirrored(den)) if roots_on_axis(den) else fmpq_poly([1])
+    even = even_factor(least_common_multiple(r.den for x in row for _, r in x.terms))
+    return even if roots_on_axis(even) else fmpq_poly([1])
 
 
 def _part(matrix: acb_mat, places: Sequence[int]) -> acb_mat:
@@ -289,8 +285,7 @@ def _radius(matrix: acb_mat) -> arb:
 def _sizes(matrix: Elements, inverse: acb) -> acb_mat:
     """Bounds on the elements, wherever 1/s is in the ball and Re s ≥ 0."""
 
-    def size(r: RationalFunction) -> arb:
-        num, den = (acb_poly(reciprocal(p, r.order))(inverse) for p in (r.num, r.den))
-        return (num / den).abs_upper()
+    def size(element: Element) -> arb:
+        return sum((at_reciprocal(r, inverse).abs_upper() for _, r in element.terms), arb(0))
 
-    return acb_mat([[sum((size(r) for _, r in e.terms), arb(0)) for e in row] for row in matrix])
+    return acb_mat([list(map(size, row)) for row in matrix])

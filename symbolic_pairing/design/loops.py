@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TypeAlias
 
+from flint import fmpq
+
 from symbolic_pairing.algebra import expressions as tree
 from symbolic_pairing.algebra.coercion import as_expression
 from symbolic_pairing.algebra.expressions import Expression
@@ -18,6 +20,7 @@ from symbolic_pairing.errors import InputError, UndefinedError, located
 from symbolic_pairing.frequency.band.axis import Span
 from symbolic_pairing.frequency.band.curve import Curve, Moduli, moduli_of
 from symbolic_pairing.frequency.band.taylor import QuasiPolynomial
+from symbolic_pairing.frequency.response import diagonal, plus_identity
 from symbolic_pairing.measures.dominance.curves import index_curve
 from symbolic_pairing.measures.ranking import pairing_text
 from symbolic_pairing.plant.element import Element, Elements, element_from, element_name
@@ -126,8 +129,7 @@ class Design:
     @cached_property
     def Q(self) -> Elements:
         if self.is_decoupled:
-            places = range(self.size)
-            return [[self.G[j][k] if j == k else Element() for k in places] for j in places]
+            return diagonal([row[k] for k, row in enumerate(self.G)])
         if self.precompensator is None:
             return self.G
         columns = list(zip(*self.precompensator, strict=True))
@@ -146,7 +148,14 @@ class Design:
     @cached_property
     def return_difference(self) -> Elements:
         """I + QF."""
-        return [[x + ONE if j == k else x for k, x in enumerate(r)] for j, r in enumerate(self.QF)]
+        return plus_identity(self.QF)
+
+    def in_ranges(self, ranges: Sequence[fmpq]) -> Elements:
+        """QF, with each output measured as a fraction of its range."""
+        return [
+            [x * Element.of(ranges[k] / ranges[j]) for k, x in enumerate(row)]
+            for j, row in enumerate(self.QF)
+        ]
 
     @cached_property
     def has_delays(self) -> bool:

@@ -159,7 +159,7 @@ def _by_roots(loop: ClosedLoop, function: RationalFunction, digits: int) -> Marg
 
 def _quotient(S: Ratio) -> tuple[int, Callable[[Cell], Linear | None]]:
     """m, and the models of S/s^m."""
-    top, bottom = (QuasiPolynomial((t, r.num) for t, r in x.terms) for x in (S.above, S.below))
+    top, bottom = map(QuasiPolynomial.of, (S.above, S.below))
 
     def model(cell: Cell) -> Linear | None:
         inverse = bottom.model(cell).inverse()

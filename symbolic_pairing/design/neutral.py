@@ -15,6 +15,7 @@ from symbolic_pairing.algebra import balls, matrices
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.frequency.band.circle import Terms, powers_of, winding
 from symbolic_pairing.frequency.band.taylor import QuasiPolynomial
+from symbolic_pairing.measures.dominance.interaction import is_m_matrix
 from symbolic_pairing.plant.element import Elements
 from symbolic_pairing.plant.stability import is_stable_polynomial
 
@@ -90,5 +91,4 @@ def _ostrowski_bound(difference: Elements) -> fmpq:
     inverse, comparison = parts.pop(fmpq(0)).inv(), matrices.identity(size)
     for part in parts.values():
         comparison -= fmpq_mat(size, size, list(map(abs, (inverse * part).entries())))
-    minors = [matrices.select(comparison, range(k + 1), range(k + 1)).det() for k in range(size)]
-    return minors[-1] if min(minors) > 0 else fmpq(0)
+    return comparison.det() if is_m_matrix(comparison) else fmpq(0)

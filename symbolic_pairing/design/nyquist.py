@@ -8,7 +8,7 @@ contour needs no indentation.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from functools import partial
 
 from flint import acb, arb, ctx, fmpq, fmpq_poly
 
@@ -32,7 +32,7 @@ def limit_at_origin(above: Element, below: Element) -> fmpq:
     """Of a ratio of sums of polynomials with dead times, where it is finite."""
     if not above:
         return fmpq(0)
-    top, bottom = (QuasiPolynomial((t, r.num) for t, r in x.terms) for x in (above, below))
+    top, bottom = map(QuasiPolynomial.of, (above, below))
     return top.at_origin / bottom.at_origin if top.origin_order == bottom.origin_order else fmpq(0)
 
 
@@ -46,7 +46,7 @@ def determinant_factors(
     top, below = minors.numerator(loops, loops), minors.denominator(loops)
     if not top or top.terms[0][0] != 0 or top.terms[0][1].num.degree() < below.degree():
         return None
-    common, rest = split(top)
+    common, rest = QuasiPolynomial.of(top).split()
     return RationalFunction(common, below), rest
 
 
@@ -120,14 +120,3 @@ def zeros_from(degree: int, turned: arb) -> int:
     if (count := (arb(degree) / 2 - turned / arb.pi()).unique_fmpz()) is None:
         raise UndecidedError(_TOO_NEAR)
     return int(count)
-
-
-def split(element: Element) -> tuple[fmpq_poly, QuasiPolynomial]:
-    """A sum of polynomials with dead times as c(s) N(s), where N has no algebraic zero.
-
-    Away from s = 0, the sum vanishes at an algebraic point only if every term does, by the
-    Lindemann-Weierstrass theorem.
-    """
-    common = reduce(fmpq_poly.gcd, (r.num for _, r in element.terms))
-    rest = QuasiPolynomial((delay, r.num // common) for delay, r in element.terms)
-    return common.left_shift(rest.origin_order), rest

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from symbolic_pairing.algebra.arrays import Floats
-from symbolic_pairing.algebra.rationals import round_significant, shortest_decimal
 from symbolic_pairing.design import simulation
 from symbolic_pairing.design.closed_loop import ClosedLoop
 from symbolic_pairing.design.loops import Design
+from symbolic_pairing.design.sampling import short
 from symbolic_pairing.errors import UndefinedError
 from symbolic_pairing.plant.plant import Plant
 
@@ -43,8 +43,7 @@ def responses_of(loop: ClosedLoop, duration: float, Gd: Plant | None) -> list[li
     is_own = np.eye(*final.shape)
 
     def simulated(length: float) -> tuple[Floats, Floats]:
-        rounded = round_significant(shortest_decimal(length), 2).value
-        times, values = simulation.in_detail(loop, rounded, Gd)
+        times, values = simulation.in_detail(loop, short(length, 2), Gd)
         return times, values * is_moved
 
     for _ in range(_MOST_TRIES):

@@ -118,6 +118,11 @@ def root(function: Callable[[float], float], low: float, high: float) -> float:
     return float(low + high) / 2
 
 
+def short(value: float, digits: int) -> fmpq:
+    """The decimal with that many significant digits."""
+    return round_significant(shortest_decimal(value), digits).value
+
+
 def _wide_response(
     plant: Plant, elements: list[Element], margin: float
 ) -> tuple[Floats, Complexes]:
@@ -126,11 +131,8 @@ def _wide_response(
 
 
 def _band(plant: Plant, low: float, high: float) -> Band:
-    def short(value: float) -> fmpq:
-        return round_significant(shortest_decimal(value), 2).value
-
     # Past the Nyquist frequency, a band ends there.
-    return short(low), short(min(high, 1.05 * nyquist_frequency(plant)))
+    return short(low, 2), short(min(high, 1.05 * nyquist_frequency(plant)), 2)
 
 
 def solved(A: Complexes, B: Complexes) -> Complexes:

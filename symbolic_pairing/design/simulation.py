@@ -15,7 +15,7 @@ from symbolic_pairing.algebra import balls, matrices
 from symbolic_pairing.algebra.arrays import Complexes, Floats
 from symbolic_pairing.algebra.rationals import round_significant, shortest_decimal, to_float
 from symbolic_pairing.design import sampling, steps
-from symbolic_pairing.design.closed_loop import ClosedLoop
+from symbolic_pairing.design.closed_loop import ClosedLoop, in_series
 from symbolic_pairing.design.loops import Design
 from symbolic_pairing.errors import UndefinedError
 from symbolic_pairing.frequency.doubles import at_points
@@ -57,10 +57,7 @@ def final_values(loop: ClosedLoop, duration: float, Gd: Plant | None) -> Floats:
     """Of `in_detail`, for a stable loop whose time scale is about `duration`."""
     design = loop.design
     if not _has_delays(loop, Gd):
-        system = _loaded(loop, Gd)
-        shifted = matrices.identity(system.order) * int(design.plant.is_discrete) - system.A
-        gains = system.D + system.C * shifted.solve(system.B) if system.order else system.D
-        return _floats(arb_mat(gains))
+        return _floats(arb_mat(steps.final_values(_loaded(loop, Gd), design.plant.is_discrete)))
     with balls.precision(4 * balls.LEAST_BITS):
         s, one = acb(1e-20 / duration), acb_mat(matrices.identity(design.size))
         QF, loads = ball_at(design.QF, s), ball_at(load_matrix(design, Gd), s)
@@ -76,18 +73,11 @@ def _loaded(loop: ClosedLoop, Gd: Plant | None) -> StateSpace:
     system = loop.loaded_system
     if Gd is None:
         return system
-    own, H = Gd.state_space, loop.system
-    direct = matrices.identity(loop.design.size) - H.D
-
-    def blocks(*rows: list[fmpq_mat]) -> fmpq_mat:
-        return matrices.stacked([matrices.side_by_side(row) for row in rows])
-
-    return StateSpace(
-        blocks([H.A, -H.B * own.C], [fmpq_mat(own.order, H.order), own.A]),
-        blocks([system.B, -H.B * own.D], [fmpq_mat(own.order, system.B.ncols()), own.B]),
-        blocks([H.C, direct * own.C]),
-        blocks([system.D, direct * own.D]),
-    )
+    H, unit = loop.system, matrices.identity(loop.design.size)
+    disturbed = in_series(Gd.state_space, StateSpace(H.A, -H.B, H.C, unit - H.D))
+    padded = matrices.stacked([system.B, fmpq_mat(disturbed.order - H.order, system.B.ncols())])
+    B, D = map(matrices.side_by_side, ([padded, disturbed.B], [system.D, disturbed.D]))
+    return StateSpace(disturbed.A, B, disturbed.C, D)
 
 
 def settled(loop: ClosedLoop, guess: fmpq) -> tuple[Floats, Floats]:

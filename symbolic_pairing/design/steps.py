@@ -28,6 +28,12 @@ def ends(system: StateSpace) -> tuple[arb_mat, arb_mat]:
     return arb_mat(matrices.side_by_side([system.C, system.D])), arb_mat(start)
 
 
+def final_values(system: StateSpace, discrete: bool) -> fmpq_mat:
+    """The steady-state gains of a stable system."""
+    shifted = matrices.identity(system.order) * int(discrete) - system.A
+    return system.D + system.C * shifted.solve(system.B) if system.order else system.D
+
+
 def steps_at(system: StateSpace, times: list[fmpq], discrete: bool, places: int) -> list[arb_mat]:
     """At `round_times`. Entry (j, k) is output j after a unit step in reference k."""
     unit = fmpq(10) ** decimal_exponent(times[0])

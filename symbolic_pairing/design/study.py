@@ -22,7 +22,6 @@ from symbolic_pairing.frequency.band.axis import Band, Span
 from symbolic_pairing.frequency.band.curve import moduli_of
 from symbolic_pairing.frequency.peak.gain import sensitivity_peak
 from symbolic_pairing.measures.dominance.ranking import Ranking, rank_over
-from symbolic_pairing.plant.element import Element
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.progress import tracked
 
@@ -184,12 +183,8 @@ class Study:
     def peak_sensitivity(self, digits: int) -> Extreme:
         """Of a stable design: the largest singular value of S, with the outputs in their ranges."""
         ranges, accuracy = self.output_ranges or (fmpq(1),) * self.design.size, 10 * digits // 3 + 2
-        scaled = [
-            [x * Element.of(ranges[k] / ranges[j]) for k, x in enumerate(row)]
-            for j, row in enumerate(self.design.QF)
-        ]
         try:
-            peak = sensitivity_peak(self.design.axis, scaled)
+            peak = sensitivity_peak(self.design.axis, self.design.in_ranges(ranges))
             return Extreme(*peak.bounds(accuracy), peak.frequency(accuracy))
         except (UndecidedError, UndefinedError):
             return Extreme(arb(0), arb.pos_inf())

@@ -15,9 +15,9 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from flint import fmpq_poly
 
-from symbolic_pairing.algebra.assignment import on_some_assignment
 from symbolic_pairing.algebra.elimination import eliminate
 from symbolic_pairing.algebra.formulas import Formula
+from symbolic_pairing.algebra.graphs import irreducible_blocks
 from symbolic_pairing.algebra.polynomials import (
     RationalFunction,
     least_common_multiple,
@@ -173,13 +173,8 @@ class Pole(Generic[Function]):
         pattern = [
             [self._minors.is_present(i, j) or (i, j) in loops for _, j in loops] for i, _ in loops
         ]
-        linked = on_some_assignment(pattern) or pattern
-        groups: list[set[int]] = []
-        for k, row in enumerate(linked):
-            met = {l for l, is_linked in enumerate(row) if is_linked} | {k}
-            touched = [group for group in groups if group & met]
-            groups = [group for group in groups if group not in touched] + [met.union(*touched)]
-        return sum(self._moved_within([loops[k] for k in sorted(group)]) for group in groups)
+        blocks = irreducible_blocks(pattern)
+        return sum(self._moved_within([loops[k] for k in block]) for block in blocks)
 
     def _moved_within(self, loops: list[Index]) -> int:
         rows, columns = zip(*loops, strict=True)

@@ -5,35 +5,31 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.elimination import eliminate
 from symbolic_pairing.algebra.feasibility import can_hold
 from symbolic_pairing.algebra.formulas import Formula
+from symbolic_pairing.algebra.isolation import sign_changes
 from symbolic_pairing.algebra.polynomials import (
     RationalFunction,
     X,
     multiplicity,
     valuation,
 )
-from symbolic_pairing.algebra.roots import complex_roots
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.frequency.minors import Minors, Pole
 from symbolic_pairing.frequency.response import is_large
-from symbolic_pairing.frequency.unstable import roots_on_axis
+from symbolic_pairing.frequency.unstable import least_stable_text, roots_on_axis, roots_to_the_right
 from symbolic_pairing.gramians.symbolic_equations import stability_conditions
 from symbolic_pairing.notes import Note
 from symbolic_pairing.plant.element import Element, Index
-from symbolic_pairing.plant.parametric import model_of
+from symbolic_pairing.plant.parametric import ParametricModel, model_of
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.stability import (
     is_stable_polynomial,
-    least_stable_root,
-    pole_text,
     to_half_plane,
 )
 from symbolic_pairing.plant.steady import steady_point
@@ -63,10 +59,10 @@ class UnstablePole:
         """The least stable root, such as `s = 1`."""
         factor = self.orders.factor
         if isinstance(factor, RationalFunction):
-            return pole_text(least_stable_root(factor.num, self.discrete), self.discrete)
+            return least_stable_text(factor.num, self.discrete)
         if (numbers := _numbers(factor)) is None:
             return f"a root of {factor.to_sympy()}"
-        return pole_text(least_stable_root(numbers, self.discrete), self.discrete)
+        return least_stable_text(numbers, self.discrete)
 
 
 class Poles:
@@ -160,9 +156,7 @@ class Poles:
         if not self.plant.parameters:
             rows = self.plant.elements
             return Minors([[dict(g.terms) for g in row] for row in rows], RationalFunction(1))
-        model = model_of(self.plant)
-        entries = [[{g.delay: g.rational} if g.rational else {} for g in r] for r in model.elements]
-        return Minors(entries, model.field.one)
+        return formula_minors(self.plant)
 
     def _states(self, factor: fmpq_poly) -> int | None:
         if self.plant.form == "ss":
@@ -187,17 +181,13 @@ class Poles:
     def _of_formulas(self) -> Iterator[UnstablePole]:
         """A factor whose stability depends on the parameters is assumed to be stable."""
         plant, model = self.plant, model_of(self.plant)
-        field, x = model.field, model.field.symbol(plant.variable)
+        field = model.field
         if plant.form == "ss":
-            A = model.state_space().A
-            shifted = [[x * int(i == j) - a for j, a in enumerate(row)] for i, row in enumerate(A)]
-            sources = [eliminate(shifted, [], field.one)[0].num]
+            sources = [characteristic_numerator(model)]
         else:
             sources = [g.rational.den for row in model.elements for g in row]
-        found = (p for source in sources for p, _ in source.factor()[1])
-        factors = dict.fromkeys(Formula(field, p, field.one.den) for p in found)
         assumed: list[Formula] = []
-        for factor in (p for p in factors if p.depends_on(plant.variable)):
+        for factor in factors_in_variable(plant, sources):
             A = model.realization([[field.one / factor]]).A
             conditions = []
             for condition in stability_conditions(A, plant.is_discrete):
@@ -233,6 +223,27 @@ class Poles:
         return UnstablePole(orders, int(sign < 0), True, False, states, plant.is_discrete)
 
 
+def formula_minors(plant: Plant) -> Minors[Formula]:
+    model = model_of(plant)
+    entries = [[{g.delay: g.rational} if g.rational else {} for g in r] for r in model.elements]
+    return Minors(entries, model.field.one)
+
+
+def characteristic_numerator(model: ParametricModel) -> fmpq_mpoly:
+    """Of det(sI - A), for a state-space model with parameters."""
+    x, A = model.field.symbol(model.variable), model.state_space().A
+    shifted = [[x * int(i == j) - a for j, a in enumerate(row)] for i, row in enumerate(A)]
+    return eliminate(shifted, [], model.field.one)[0].num
+
+
+def factors_in_variable(plant: Plant, polynomials: Iterable[fmpq_mpoly]) -> list[Formula]:
+    """Their distinct irreducible factors that hold the plant's variable."""
+    field = model_of(plant).field
+    found = (p for polynomial in polynomials for p, _ in polynomial.factor()[1])
+    factors = dict.fromkeys(Formula(field, p, field.one.den) for p in found)
+    return [factor for factor in factors if factor.depends_on(plant.variable)]
+
+
 def _numbers(factor: Formula) -> fmpq_poly | None:
     """A polynomial in the plant's variable, unless it holds a parameter."""
     constants = [c.constant for c in factor.coefficients(factor.field.names[0])[0]]
@@ -250,16 +261,9 @@ def _factors(polynomials: Iterable[fmpq_poly]) -> list[fmpq_poly]:
 
 def _positive_roots(irreducible: fmpq_poly) -> int:
     """Of a polynomial with no root at zero."""
-    signs = [c > 0 for c in irreducible.coeffs() if c]
-    if (changes := sum(a != b for a, b in pairwise(signs))) <= 1:
+    if (changes := sign_changes(irreducible.coeffs())) <= 1:
         return changes  # Descartes' rule
-    bits = balls.LEAST_BITS
-    while True:
-        roots = complex_roots(irreducible.numer(), bits)
-        reals = [root.real for root, _ in roots if root.imag.is_zero()]
-        if not any(root.contains(0) for root in reals):
-            return sum(root > 0 for root in reals)
-        bits *= 2
+    return roots_to_the_right(irreducible, only_real=True)
 
 
 def _order_at_origin(terms: dict[fmpq, RationalFunction]) -> int:

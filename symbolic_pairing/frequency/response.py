@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 
 from flint import acb, acb_mat, arb, fmpq, fmpq_mat
@@ -11,7 +12,7 @@ from symbolic_pairing.algebra.numbers import Complex
 from symbolic_pairing.algebra.rationals import rational_text
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndefinedError
-from symbolic_pairing.plant.element import Elements, element_name
+from symbolic_pairing.plant.element import Element, Elements, element_name
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.steady import finite_gains, steady_gains
 
@@ -21,6 +22,17 @@ _MOST_STATES_CONVERTED = 24
 def is_large(plant: Plant) -> bool:
     """Whether the plant is better left in state-space form than converted to a transfer matrix."""
     return plant.form == "ss" and plant.tables["A"].shape[0] > _MOST_STATES_CONVERTED
+
+
+def diagonal(entries: Sequence[Element]) -> Elements:
+    places = range(len(entries))
+    return [[entries[k] if j == k else Element() for k in places] for j in places]
+
+
+def plus_identity(L: Elements) -> Elements:
+    """The return difference I + L."""
+    one = Element.of(1)
+    return [[x + one if j == k else x for k, x in enumerate(row)] for j, row in enumerate(L)]
 
 
 def ball_at(matrix: Elements, point: acb) -> acb_mat:

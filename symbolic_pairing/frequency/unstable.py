@@ -15,11 +15,17 @@ from symbolic_pairing.algebra.polynomials import (
     monic,
     valuation,
 )
+from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.roots import complex_roots
 from symbolic_pairing.frequency.band.moduli import axis_roots
 from symbolic_pairing.frequency.minors import Minors, Pole
 from symbolic_pairing.plant.element import Element, Elements
-from symbolic_pairing.plant.stability import is_stable_polynomial, to_half_plane
+from symbolic_pairing.plant.stability import (
+    is_stable_polynomial,
+    least_stable_root,
+    pole_text,
+    to_half_plane,
+)
 
 
 def unstable_factor(polynomial: fmpq_poly, discrete: bool = False) -> fmpq_poly:
@@ -35,12 +41,38 @@ def unstable_roots(polynomial: fmpq_poly, discrete: bool = False) -> int:
     )
 
 
+def least_stable_text(polynomial: fmpq_poly, discrete: bool) -> str:
+    """Its least stable root, such as `s = 1`."""
+    return pole_text(least_stable_root(polynomial, discrete), discrete)
+
+
+def even_factor(polynomial: fmpq_poly) -> fmpq_poly:
+    """What it shares with its mirror image, less powers of s. That holds its other axis roots."""
+    even = polynomial.gcd(mirrored(polynomial))
+    return even.right_shift(valuation(even))
+
+
+def axis_positions(polynomial: fmpq_poly) -> list[Real]:
+    """The distinct t ≥ 0, rising, at which p(jt) is zero."""
+    even = even_factor(polynomial)
+    pairs = axis_roots(mirrored(fmpq_poly(even.coeffs()[::2]))) if even.degree() > 0 else []
+    return [Real(0)] * (polynomial[0] == 0) + pairs
+
+
 def roots_on_axis(polynomial: fmpq_poly) -> int:
     """The number of distinct roots with Re s = 0."""
-    even = polynomial.gcd(mirrored(polynomial))
-    even = even.right_shift(valuation(even))
-    pairs = axis_roots(mirrored(fmpq_poly(even.coeffs()[::2]))) if even.degree() > 0 else []
-    return 2 * len(pairs) + (polynomial[0] == 0)
+    return 2 * len(axis_positions(polynomial)) - (polynomial[0] == 0)
+
+
+def roots_to_the_right(squarefree: fmpq_poly, only_real: bool = False) -> int:
+    """How many have Re s > 0. None of those that may count lies on the axis."""
+    bits = balls.LEAST_BITS
+    while True:
+        roots = complex_roots(squarefree.numer(), bits)
+        parts = [root.real for root, _ in roots if not only_real or root.imag.is_zero()]
+        if not any(part.contains(0) for part in parts):
+            return sum(part > 0 for part in parts)
+        bits *= 2
 
 
 def unstable_poles(matrix: Elements) -> fmpq_poly:
@@ -107,9 +139,4 @@ def _not_left(irreducible: fmpq_poly) -> int:
     # Only an even one can have roots on the axis, and its other roots are mirror images.
     if irreducible == mirrored(irreducible):
         return (irreducible.degree() + roots_on_axis(irreducible)) // 2
-    bits = balls.LEAST_BITS
-    while True:
-        parts = [root.real for root, _ in complex_roots(irreducible.numer(), bits)]
-        if not any(part.contains(0) for part in parts):
-            return sum(part > 0 for part in parts)
-        bits *= 2
+    return roots_to_the_right(irreducible)

@@ -150,7 +150,7 @@ class ProvingSolver(Solver):
         return solver
 
     def _for_norm(self, at: Where, need: Need) -> Solver:
-        at = (0, 0) if self.plant.shape == (1, 1) else at
+        at = self._only_element(at)
         if at is None:
             return self._chosen(self._whole_size(), need, None)
         if self.plant.form == "ss":

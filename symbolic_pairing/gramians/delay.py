@@ -20,6 +20,15 @@ from symbolic_pairing.algebra import balls, matrices
 from symbolic_pairing.algebra.bracket import Bracket, Side
 from symbolic_pairing.algebra.elimination import trace
 from symbolic_pairing.errors import UndecidedError
+from symbolic_pairing.plant.element import DELAY_OPTIONS
+
+ENDLESS_SQUARES = (
+    "with dead time and a direct term, its Hankel singular values do not decay, "
+    f"so their squares have no sum; {DELAY_OPTIONS}"
+)
+DIRECT_AND_DYNAMIC = (
+    f"dead time with both a direct term and dynamics cannot be handled exactly; {DELAY_OPTIONS}"
+)
 
 
 class _Stretch(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat
 
 from symbolic_pairing.algebra import matrices
 from symbolic_pairing.algebra.elimination import trace
@@ -14,13 +14,13 @@ from symbolic_pairing.algebra.polynomials import (
     RationalFunction,
     X,
     mirrored,
-    reciprocal,
     valuation,
 )
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.roots import real_roots
 from symbolic_pairing.errors import UndefinedError, UnsupportedError
-from symbolic_pairing.gramians.delay import DelayProblem
+from symbolic_pairing.gramians.delay import DIRECT_AND_DYNAMIC, ENDLESS_SQUARES, DelayProblem
+from symbolic_pairing.gramians.polynomial_map import reflected
 from symbolic_pairing.gramians.realization import Realization, Solutions
 from symbolic_pairing.plant.element import DELAY_OPTIONS
 from symbolic_pairing.plant.statespace import companion_realization
@@ -58,10 +58,7 @@ class ElementNorms:
         core, delay = self._core_and_delay
         weighted = core * (self.weight or 1)
         if weighted.direct:
-            raise UndefinedError(
-                "with dead time and a direct term, its Hankel singular values do not decay, "
-                f"so their squares have no sum; {DELAY_OPTIONS}"
-            )
+            raise UndefinedError(ENDLESS_SQUARES)
         if core.is_zero:
             return fmpq(0)
         if delay == 0:
@@ -119,10 +116,7 @@ class ElementNorms:
         if self.weight is not None:
             series = system.after(companion_realization(self.weight))
         if not matrices.is_zero(series.D):
-            raise UnsupportedError(
-                "dead time with both a direct term and dynamics cannot be handled exactly; "
-                + DELAY_OPTIONS
-            )
+            raise UnsupportedError(DIRECT_AND_DYNAMIC)
         hidden = series.order - system.order
         gramians = Realization.of(core, self.solutions, self.weight)
         P, Q = fmpq_mat(gramians.X), fmpq_mat(gramians.Q)
@@ -170,8 +164,5 @@ def primitive_part(rational: RationalFunction) -> tuple[fmpq, RationalFunction]:
 
 
 def _constant_power(rational: RationalFunction, discrete: bool) -> fmpq | None:
-    def reflected(p: fmpq_poly) -> fmpq_poly:
-        return reciprocal(p, rational.order) if discrete else mirrored(p)
-
-    num, den = rational.num, rational.den
-    return RationalFunction(num * reflected(num), den * reflected(den)).constant
+    squares = (p * reflected(p, rational.order, discrete) for p in (rational.num, rational.den))
+    return RationalFunction(*squares).constant

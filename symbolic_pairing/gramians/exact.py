@@ -51,9 +51,9 @@ class ExactSolver(Solver):
         at = self._only_element(at)
         if at is None:
             return self._plant_singular_values
-        states = self.stable_realization(at).order if self.plant.form == "ss" else 0
-        values = self._element_singular_values(at)
-        return values + [Real(0)] * (states - len(values))
+        if self.plant.form == "ss":
+            self.stable_realization(at)
+        return self._for_each_state(self._element_singular_values(at))
 
     def hankel_norm(self, at: Where) -> Real:
         at = self._only_element(at)
@@ -80,10 +80,10 @@ class ExactSolver(Solver):
         return factor * factor * norms.energy
 
     def controllability_gramian(self, at: Where) -> RealMatrix:
-        return rational_matrix(self.controllability_matrix(at))
+        return rational_matrix(fmpq_mat(self._with_gramians(at).P))
 
     def observability_gramian(self, at: Where) -> RealMatrix:
-        return rational_matrix(self.observability_matrix(at))
+        return rational_matrix(fmpq_mat(self._with_gramians(at).Q))
 
     def cross_gramian(self, at: Where) -> RealMatrix:
         return rational_matrix(fmpq_mat(self._with_gramians(at).W))
@@ -91,12 +91,6 @@ class ExactSolver(Solver):
     def cross_gramian_by_theorems(self, at: Where) -> RealMatrix:
         system = self.stable_realization(at)
         return rational_matrix(solve_by_theorems(system, self.discrete).W) if system.order else []
-
-    def controllability_matrix(self, at: Where) -> fmpq_mat:
-        return fmpq_mat(self._with_gramians(at).P)
-
-    def observability_matrix(self, at: Where) -> fmpq_mat:
-        return fmpq_mat(self._with_gramians(at).Q)
 
     def stable_realization(self, at: Where) -> StateSpace:
         is_given = self.plant.form == "ss"
@@ -135,17 +129,13 @@ class ExactSolver(Solver):
 
     @cached_property
     def _plant_singular_values(self) -> list[Real]:
-        return singular_values_of(
-            self.controllability_matrix(None) * self.observability_matrix(None)
-        )
+        system = self._with_gramians(None)
+        return singular_values_of(fmpq_mat(system.P) * fmpq_mat(system.Q))
 
     def _element_singular_values(self, at: Index) -> list[Real]:
         factor, norms = self.norms(at)
         with located(element_name(at)):
             return [factor * value for value in norms.singular_values]
-
-    def _only_element(self, at: Where) -> Where:
-        return (0, 0) if self.plant.shape == (1, 1) else at
 
 
 def require_summable(solver: Solver, at: Index) -> None:

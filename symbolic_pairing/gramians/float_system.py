@@ -14,7 +14,7 @@ import numpy as np
 from symbolic_pairing.algebra.arrays import Complexes, Floats
 from symbolic_pairing.algebra.matrices import matrix_to_floats
 from symbolic_pairing.gramians import small_floats
-from symbolic_pairing.gramians.orthonormal import Realization
+from symbolic_pairing.gramians.orthonormal import FloatStateSpace
 from symbolic_pairing.plant.statespace import StateSpace
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class FloatSystem:
         B: Floats,
         C: Floats,
         discrete: bool,
-        weight: Realization | None = None,
+        weight: FloatStateSpace | None = None,
         tolerance: float = 0,
     ) -> None:
         self.order, self.discrete, self._weight = len(A), discrete, weight
@@ -294,5 +294,5 @@ def _singular_values(matrix: Inexact) -> Floats:
     return np.asarray(np.linalg.svd(_finite(matrix), compute_uv=False))
 
 
-def float_matrices(system: StateSpace) -> Realization:
-    return Realization(*map(matrix_to_floats, (system.A, system.B, system.C, system.D)))
+def float_matrices(system: StateSpace) -> FloatStateSpace:
+    return FloatStateSpace(*map(matrix_to_floats, (system.A, system.B, system.C, system.D)))

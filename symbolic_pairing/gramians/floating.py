@@ -27,7 +27,7 @@ from symbolic_pairing.gramians.float_system import (
     float_matrices,
 )
 from symbolic_pairing.gramians.orthonormal import (
-    Realization,
+    FloatStateSpace,
     bilinear,
     orthonormal_blocks,
     orthonormal_realization,
@@ -217,7 +217,7 @@ class FloatSolver(Solver):
         system = self._system(tuple(map(tuple, G)), lambda: self._orthonormal(G)[:3], False)
         return norm(system, None, None)
 
-    def _orthonormal(self, G: TransferMatrix) -> Realization:
+    def _orthonormal(self, G: TransferMatrix) -> FloatStateSpace:
         return orthonormal_blocks([list(map(bilinear, row)) for row in G] if self.discrete else G)
 
     def _system(

@@ -25,7 +25,7 @@ _ACCURACY = 60
 _MOST_BITS = 1 << 18
 
 
-class Realization(NamedTuple):
+class FloatStateSpace(NamedTuple):
     """A state-space model in double precision."""
 
     A: Floats
@@ -43,7 +43,7 @@ def bilinear(rational: RationalFunction) -> RationalFunction:
     return RationalFunction(num * (1 - X) ** excess, den)
 
 
-def orthonormal_realization(rational: RationalFunction) -> Realization:
+def orthonormal_realization(rational: RationalFunction) -> FloatStateSpace:
     """Of a proper function that is stable in continuous time."""
     order, rest = rational.order, rational.strictly_proper
     A, B, C = np.zeros((order, order)), np.zeros((order, 1)), np.zeros((1, order))
@@ -52,10 +52,10 @@ def orthonormal_realization(rational: RationalFunction) -> Realization:
         couplings = rates[:-1] * rates[1:]
         A += np.diag(couplings, -1) - np.diag(couplings, 1)
         A[0, 0], B[0, 0] = -(rates[0] ** 2), 2**0.5 * rates[0]
-    return Realization(A, B, C, np.array([[to_float(rational.direct)]]))
+    return FloatStateSpace(A, B, C, np.array([[to_float(rational.direct)]]))
 
 
-def orthonormal_blocks(G: TransferMatrix) -> Realization:
+def orthonormal_blocks(G: TransferMatrix) -> FloatStateSpace:
     """A block for each denominator of each column, as in `structure.block_realization`."""
     (outputs, inputs), starts, order = (len(G), len(G[0])), {}, 0
     places = [(i, j) for j in range(inputs) for i in range(outputs)]
@@ -68,7 +68,7 @@ def orthonormal_blocks(G: TransferMatrix) -> Realization:
         part, start = orthonormal_realization(G[i][j]), starts[j, str(G[i][j].den)]
         own = slice(start, start + len(part.A))
         A[own, own], B[own, j], C[i, own], D[i, j] = part.A, part.B[:, 0], part.C[0], part.D[0, 0]
-    return Realization(A, B, C, D)
+    return FloatStateSpace(A, B, C, D)
 
 
 def _rates_and_outputs(rational: RationalFunction) -> Floats:

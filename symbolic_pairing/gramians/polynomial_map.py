@@ -27,7 +27,7 @@ from symbolic_pairing.plant.statespace import StateSpace, adjugate_terms
 def reflection(d: fmpq_poly, e: fmpq_poly, discrete: bool, factor: fmpq_poly) -> fmpq_mat:
     """The matrix of the map above times `factor`, on the coefficients of 1, x, x², ..."""
     rows, columns = d.degree(), e.degree()
-    image = factor * inverse_modulo(_reflected(e, columns, discrete), d) % d
+    image = factor * inverse_modulo(reflected(e, columns, discrete), d) % d
     images = []
     for _ in range(columns):
         images.append(image)
@@ -50,8 +50,8 @@ def energy(rational: RationalFunction, discrete: bool) -> fmpq:
     n, d, order = rational.num, rational.den, rational.order
     if rational.is_zero:
         return fmpq(0)
-    inverse = inverse_modulo(_reflected(d, order, discrete), d)
-    return (n * _reflected(n, order - 1, discrete) * inverse % d)[order - 1]
+    inverse = inverse_modulo(reflected(d, order, discrete), d)
+    return (n * reflected(n, order - 1, discrete) * inverse % d)[order - 1]
 
 
 def controllability_gramian(system: StateSpace, discrete: bool) -> fmpq_mat:
@@ -69,7 +69,7 @@ def cross_gramian(system: StateSpace, discrete: bool) -> fmpq_mat:
     return _solve(system, system.A.transpose(), system.C.transpose(), discrete)
 
 
-def _reflected(polynomial: fmpq_poly, degree: int, discrete: bool) -> fmpq_poly:
+def reflected(polynomial: fmpq_poly, degree: int, discrete: bool) -> fmpq_poly:
     return reciprocal(polynomial, degree) if discrete else mirrored(polynomial)
 
 

@@ -129,6 +129,14 @@ class Solver(ABC):
             )
         return element
 
+    def _only_element(self, at: Where) -> Where:
+        return (0, 0) if self.plant.shape == (1, 1) else at
+
+    def _for_each_state(self, values: list[Real]) -> list[Real]:
+        """An element's singular values, with a zero for each given state that it hides."""
+        states = self.plant.tables["A"].shape[0] if self.plant.form == "ss" else 0
+        return values + [Real(0)] * (states - len(values))
+
     def _checked_element(self, at: Index) -> Element:
         element = self.proper_element(at)
         rational = element.rational

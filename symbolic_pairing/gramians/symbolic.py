@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy
 
 from symbolic_pairing.algebra import dense, elimination
-from symbolic_pairing.algebra.elimination import dot, product, transposed
+from symbolic_pairing.algebra.elimination import transposed
 from symbolic_pairing.algebra.feasibility import can_hold
 from symbolic_pairing.algebra.formulas import Formula, symbolic
 from symbolic_pairing.algebra.numbers import RealMatrix
@@ -40,7 +40,7 @@ class SymbolicSolver(Solver):
         return [condition.to_sympy() for condition in self._for_stability]
 
     def singular_values(self, at: Where) -> list[Real]:
-        at = (0, 0) if self.plant.shape == (1, 1) else at
+        at = self._only_element(at)
         system = self.stable_system(None) if at is None else self._undelayed(at)
         order = len(system.A)
         if order > 2:
@@ -49,8 +49,7 @@ class SymbolicSolver(Solver):
                 "singular values have formulas up to order 2; give values with --set"
             )
         values = self._small_singular_values(system, at is not None and self._weight is None)
-        states = self.plant.tables["A"].shape[0] if self.plant.form == "ss" else 0
-        return [symbolic(value) for value in values] + [Real(0)] * (states - order)
+        return self._for_each_state(list(map(symbolic, values)))
 
     def hankel_trace(self, at: Index) -> Real:
         system, delay = self._core(at)
@@ -58,8 +57,7 @@ class SymbolicSolver(Solver):
             raise UnsupportedError(f"{element_name(at)} has a delay and a direct term; use --set")
         if not system.A:
             return Real(0)
-        trace = elimination.trace(product(self.controllability(system), self.observability(system)))
-        return symbolic(trace + delay * self._energy(system))
+        return symbolic(elimination.trace(system.PQ) + delay * system.energy)
 
     def energy(self, at: Index) -> Real:
         return symbolic(self._energy(self._core(at)[0]))
@@ -71,42 +69,35 @@ class SymbolicSolver(Solver):
         return symbolic(self._absolute(self._core(at)[0].D[0][0]))
 
     def controllability_gramian(self, at: Where) -> RealMatrix:
-        return _reals(self.controllability(self.stable_system(at)))
+        return _reals(self.stable_system(at).P)
 
     def observability_gramian(self, at: Where) -> RealMatrix:
-        return _reals(self.observability(self.stable_system(at)))
+        return _reals(self.stable_system(at).Q)
 
     def cross_gramian(self, at: Where) -> RealMatrix:
-        return _reals(self.cross(self.stable_system(at)))
+        return _reals(self.stable_system(at).W)
 
     def input_gramian(self, at: Where) -> RealMatrix:
         system = self.stable_system(at)
         if not system.A:
             return _zeros(len(system.D[0]))
-        return _reals(product(product(transposed(system.B), self.observability(system)), system.B))
+        return _reals(dense.times(transposed(system.B), system.Q, system.B))
 
     def output_gramian(self, at: Where) -> RealMatrix:
         system = self.stable_system(at)
         if not system.A:
             return _zeros(len(system.D))
-        return _reals(
-            product(product(system.C, self.controllability(system)), transposed(system.C))
-        )
+        return _reals(dense.times(system.C, system.P, transposed(system.C)))
 
-    def stable_system(self, at: Where) -> ParametricStateSpace:
+    def with_gramians(self, model: ParametricStateSpace) -> Realization:
+        """Whether or not it is stable."""
+        return Realization.of(model, solutions_of(self.plant), self._weight)
+
+    def stable_system(self, at: Where) -> Realization:
         system = self.model.state_space() if at is None else self.model.subsystem(at)
         return self._assumed_stable(system, "the plant" if at is None else element_name(at))
 
-    def controllability(self, system: ParametricStateSpace) -> Matrix:
-        return Realization.of(system, solutions_of(self.plant), self._weight).P
-
-    def observability(self, system: ParametricStateSpace) -> Matrix:
-        return Realization.of(system, solutions_of(self.plant)).Q
-
-    def cross(self, system: ParametricStateSpace) -> Matrix:
-        return Realization.of(system, solutions_of(self.plant)).W
-
-    def _core(self, at: Index) -> tuple[ParametricStateSpace, Formula]:
+    def _core(self, at: Index) -> tuple[Realization, Formula]:
         """A minimal realization of the element's rational part, and its delay."""
         element = self.model.elements[at[0]][at[1]]
         rational, delay = element.rational, element.delay
@@ -123,7 +114,7 @@ class SymbolicSolver(Solver):
             self._assume(delay, self._for_delays)
         return self._assumed_stable(system, element_name(at)), delay
 
-    def _undelayed(self, at: Index) -> ParametricStateSpace:
+    def _undelayed(self, at: Index) -> Realization:
         system, delay = self._core(at)
         if delay and (system.A or system.D[0][0]):
             remedy = "give values with --set" + ("" if self.discrete else f", or {DELAY_OPTIONS}")
@@ -132,20 +123,13 @@ class SymbolicSolver(Solver):
             )
         return system
 
-    def _energy(self, system: ParametricStateSpace) -> Formula:
-        if not system.A:
-            return self.field.zero
-        return dot(system.C[0], [dot(row, system.C[0]) for row in self.controllability(system)])
+    def _energy(self, system: Realization) -> Formula:
+        return system.energy if system.A else self.field.zero
 
-    def _small_singular_values(
-        self, system: ParametricStateSpace, is_scalar: bool
-    ) -> list[sympy.Expr]:
+    def _small_singular_values(self, system: Realization, is_scalar: bool) -> list[sympy.Expr]:
         if not system.A:
             return []
-        if is_scalar:
-            M = self.cross(system)
-        else:
-            M = product(self.controllability(system), self.observability(system))
+        M = system.W if is_scalar else system.PQ
         trace = elimination.trace(M)
         if len(M) == 1:
             return [self._absolute(trace) if is_scalar else self._root(trace)]
@@ -173,7 +157,7 @@ class SymbolicSolver(Solver):
         outside, inside = value.split_square()
         return self._absolute(outside) * sympy.sqrt(inside.to_sympy())
 
-    def _assumed_stable(self, system: ParametricStateSpace, subject: str) -> ParametricStateSpace:
+    def _assumed_stable(self, system: ParametricStateSpace, subject: str) -> Realization:
         for entry in equations.stability_conditions(system.A, self.discrete):
             if entry.sign() in (0, -1):
                 raise UnstableError(
@@ -184,7 +168,7 @@ class SymbolicSolver(Solver):
             if part.constant is None:
                 self.note("assumes-stable", f"Assumes {part.to_sympy()} > 0, for stability.")
                 self._assume(part, self._for_stability)
-        return system
+        return self.with_gramians(system)
 
     def _assume(self, condition: Formula, kind: list[Formula]) -> None:
         """Add a condition to those of its kind, and refuse if no value then meets them all."""

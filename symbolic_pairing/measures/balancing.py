@@ -10,6 +10,7 @@ from flint import arb, arb_mat, fmpq
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.assignment import on_some_assignment
+from symbolic_pairing.algebra.elimination import transposed
 from symbolic_pairing.algebra.numbers import (
     Entries,
     RealMatrix,
@@ -35,7 +36,7 @@ def balanced(array: RealMatrix, method: str) -> RealMatrix:
     if method == "row":
         return _equal_rows(array, "output")
     if method == "column":
-        return _transposed(_equal_rows(_transposed(array), "input"))
+        return transposed(_equal_rows(transposed(array), "input"))
     return _sinkhorn(array)
 
 
@@ -50,10 +51,6 @@ def balanced_choice(entries: Entries, method: str, numeric: bool) -> list[Pairin
     array = balanced(roughly(entries), method)
     choice = LARGEST_SUM.choose(PairingArray(array, numeric=numeric))
     return [choice.pairing or (), *choice.ties, *choice.undecided]
-
-
-def _transposed(array: RealMatrix) -> RealMatrix:
-    return [list(column) for column in zip(*array, strict=True)]
 
 
 def _equal_rows(array: RealMatrix, signal: str) -> RealMatrix:

@@ -14,9 +14,10 @@ from typing import Literal, NamedTuple
 
 from flint import fmpq_mat
 
-from symbolic_pairing.algebra import matrices
 from symbolic_pairing.algebra.numbers import decimal_text
 from symbolic_pairing.algebra.reals import Real
+from symbolic_pairing.measures.dominance.interaction import is_m_matrix
+from symbolic_pairing.measures.ranking import pairs_text
 from symbolic_pairing.measures.screen import Screen
 from symbolic_pairing.plant.element import Index
 
@@ -47,8 +48,7 @@ class Detuning:
             return self._of_three(tuple(loops))
         for part in combinations(loops, 3):
             if (found := self._of_three(part)).verdict == "no":
-                names = ", ".join(f"y{i + 1}-u{j + 1}" for i, j in part)
-                return Finding("no", f"with only {names} closed, {found.reason}")
+                return Finding("no", f"with only {pairs_text(part)} closed, {found.reason}")
         if (K := self._screen.steady.matrix) is not None and _is_dominant(K, loops):
             return Finding("yes", "its steady-state interaction index is below 1")
         return Finding(
@@ -85,6 +85,6 @@ class Detuning:
 
 
 def _is_dominant(K: fmpq_mat, loops: Sequence[Index]) -> bool:
-    """The index is below 1 exactly if the comparison matrix has positive leading minors."""
+    """The index is below 1 exactly if the comparison matrix is an M-matrix."""
     M = fmpq_mat([[abs(K[i, l]) * (1 if j == l else -1) for _, l in loops] for i, j in loops])
-    return all(matrices.select(M, range(k + 1), range(k + 1)).det() > 0 for k in range(len(loops)))
+    return is_m_matrix(M)

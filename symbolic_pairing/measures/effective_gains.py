@@ -1,10 +1,16 @@
-"""Steady-state gains weighted by each element's speed, for the ERGA and the EREA."""
+"""Steady-state gains weighted by each element's speed, for the ERGA, the EREA and the RNGA."""
 
 from __future__ import annotations
+
+from functools import partial
 
 from symbolic_pairing.algebra.numbers import RealMatrix
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndefinedError, located
+from symbolic_pairing.measures import tolerance
+from symbolic_pairing.measures.measure import Outcome
+from symbolic_pairing.measures.problem import Problem
+from symbolic_pairing.measures.record import Record
 from symbolic_pairing.plant.bandwidth import bandwidth
 from symbolic_pairing.plant.element import Index, element_name
 from symbolic_pairing.plant.plant import Plant
@@ -36,3 +42,15 @@ def effective_gains(plant: Plant, squared: bool) -> RealMatrix:
         return speed * (gain * abs(gain) if squared else gain)
 
     return [[entry(i, j) for j in range(plant.shape[1])] for i in range(plant.shape[0])]
+
+
+def weighted_relative_gains(
+    problem: Problem, weighted: RealMatrix, what: str, is_squared: bool = False
+) -> Outcome:
+    """The relative gains of the matrix called `what`, which may go with the squares of gains."""
+    inversion = problem.gains.inverted(weighted, what)
+    return Outcome(
+        inversion.relative_gains,
+        tolerance=partial(tolerance.of_signs, problem, effective=weighted, is_squared=is_squared),
+        record=Record(problem, inversion),
+    )

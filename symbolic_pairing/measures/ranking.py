@@ -46,6 +46,11 @@ class Choice:
     undecided: tuple[Pairing, ...] = ()
     notes: tuple[Note, ...] = ()
 
+    @staticmethod
+    def withheld(code: str, reason: str) -> Choice:
+        """No pairing, with a note that says why."""
+        return Choice(notes=(Note(code, reason),))
+
 
 def pairing_text(pairing: Sequence[int | None]) -> str:
     """`3,1,2`, counted from 1, with a dash for an unpaired output."""
@@ -58,6 +63,21 @@ def pairing_json(pairing: Sequence[int | None] | None) -> list[int | None] | Non
 
 def pairs(pairing: Sequence[int | None]) -> list[tuple[int, int]]:
     return [(i, j) for i, j in enumerate(pairing) if j is not None]
+
+
+def pairs_text(loops: Iterable[tuple[int, int]]) -> str:
+    """`y1-u2, y2-u1`."""
+    return ", ".join(f"y{i + 1}-u{j + 1}" for i, j in loops)
+
+
+def ranked_pairings(costs: Sequence[Sequence[int | None]]) -> Iterator[tuple[int, Pairing]]:
+    """Each pairing with its cost, cheapest first, for a table of any shape."""
+    if len(costs) <= len(costs[0]):
+        yield from ranked_assignments(costs)
+        return
+    for cost, outputs in ranked_assignments(list(zip(*costs, strict=True))):
+        input_of = {i: j for j, i in enumerate(outputs)}
+        yield cost, tuple(map(input_of.get, range(len(costs))))
 
 
 def cheapest(
@@ -148,7 +168,6 @@ class _Search:
         return sum(self._preferences[i][j] for i, j in pairs(pairing))
 
     def _admitted(self) -> Iterator[tuple[int, Pairing]]:
-        outputs, inputs = self._shape
         top = max(max(row) for row in self._preferences) or 1.0
         shift = _PREFERENCE_BITS + max(self._shape).bit_length()
         rows = [
@@ -158,11 +177,8 @@ class _Search:
             ]
             for both in zip(self._rounded, self._preferences, strict=True)
         ]
-        is_tall = outputs > inputs
-        ranked = ranked_assignments(list(zip(*rows, strict=True)) if is_tall else rows)
-        for cost, chosen in islice(ranked, _MOST_EXAMINED):
-            input_of = {i: j for j, i in enumerate(chosen)} if is_tall else dict(enumerate(chosen))
-            pairing = tuple(map(input_of.get, range(outputs)))
+        ranked = ranked_pairings(rows)
+        for cost, pairing in islice(ranked, _MOST_EXAMINED):
             if self._admits is None or self._admits(pairing):
                 yield cost >> shift, pairing
         if next(ranked, None) is not None:

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from symbolic_pairing.algebra.numbers import Entries
+from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import UndefinedError, UnsupportedError
 from symbolic_pairing.measures import views
 from symbolic_pairing.measures.options import Options
@@ -67,7 +68,7 @@ class Result:
         return mpmath_matrix(self._midpoints, views.held_bits(self._options.digits))
 
     @cached_property
-    def exact(self) -> Any:
+    def exact(self) -> SympyObject:
         """A SymPy matrix, computed on first use. None where no closed form is known."""
         if self.guarantee == "float":
             return None

@@ -8,7 +8,7 @@ from dataclasses import replace
 from symbolic_pairing.algebra.numbers import parts
 from symbolic_pairing.errors import UndefinedError
 from symbolic_pairing.measures import hypotheses
-from symbolic_pairing.measures.ranking import Choice, Pairing, pairs
+from symbolic_pairing.measures.ranking import Choice, Pairing, pairs, pairs_text
 from symbolic_pairing.measures.rules import PairingArray, Rule, least_distance
 from symbolic_pairing.measures.screen import Screen
 from symbolic_pairing.notes import Note
@@ -28,22 +28,19 @@ def steady_state_warnings(screen: Screen, pairing: Pairing) -> list[Note]:
         signs = {(i, j): term.sign for i, j in loops if (term := terms[i][j])}
         wrong = [at for at, sign in signs.items() if sign == -screen.relative_sign(at)]
         if wrong:
-            names = ", ".join(f"y{i + 1}-u{j + 1}" for i, j in wrong)
             fault = "has the wrong sign" if screen.shown_poles else "is negative"
-            warnings.insert(
-                0,
-                Note(
-                    "relative-gain-sign", f"At steady state the relative gain {fault} for {names}."
-                ),
-            )
+            text = f"At steady state the relative gain {fault} for {pairs_text(wrong)}."
+            warnings.insert(0, Note("relative-gain-sign", text))
     return warnings
 
 
-def _with_signs(
+def with_signs(
     table: PairingArray,
     sign: Callable[[Index], int] = lambda at: 1,
     admits: Callable[[Pairing], bool] | None = None,
 ) -> Choice:
+    """The least RGA number, among the admitted pairings whose entries have these signs."""
+
     def allows(at: Index) -> bool:
         entry = table.entries[at[0]][at[1]]
         return entry is not None and parts(entry)[0].sign() == sign(at)
@@ -66,7 +63,7 @@ def _explained(table: PairingArray, choice: Choice, gains: str, index: str) -> C
 
 def _at_steady_state(table: PairingArray) -> Choice:
     if (screen := table.screen) is None:
-        return _explained(table, _with_signs(table), "positive relative gains", "")
+        return _explained(table, with_signs(table), "positive relative gains", "")
     fixed: list[Note] = []
 
     def admits(pairing: Pairing) -> bool:
@@ -76,8 +73,8 @@ def _at_steady_state(table: PairingArray) -> Choice:
         return objection is None
 
     is_square = len(table.entries) == len(table.entries[0])
-    choice = _with_signs(table, screen.relative_sign if is_square else lambda at: 1, admits)
-    if choice.pairing is None and screen.shown_poles and (usual := _with_signs(table).pairing):
+    choice = with_signs(table, screen.relative_sign if is_square else lambda at: 1, admits)
+    if choice.pairing is None and screen.shown_poles and (usual := with_signs(table).pairing):
         admits(usual)
     finite = "finite " * any(x is None for row in table.entries for x in row)
     gains, index = f"{finite}positive relative gains", " and a positive Niederlinski index"
@@ -105,9 +102,9 @@ def _beyond_steady_state(table: PairingArray, prefers_index: bool) -> Choice:
 
     choice, index = Choice(), " and can be stable with integral action"
     if prefers_index or screen.shown_poles:
-        choice = _with_signs(table, admits=is_possible)
+        choice = with_signs(table, admits=is_possible)
     if choice.pairing is None and not screen.shown_poles:
-        choice = _with_signs(table, admits=moves_poles)
+        choice = with_signs(table, admits=moves_poles)
         index = " and can move every integrator" * bool(screen.poles.unstable)
     choice = _explained(table, choice, "positive relative gains", index)
     warnings = steady_state_warnings(screen, choice.pairing) if choice.pairing else []

@@ -21,7 +21,7 @@ from symbolic_pairing.errors import UnsupportedError
 from symbolic_pairing.frequency.zeros import directions
 from symbolic_pairing.frequency.zeros.directions import Vectors
 from symbolic_pairing.frequency.zeros.roots import Factors, factored, minimal_model
-from symbolic_pairing.frequency.zeros.smith import LocalForm
+from symbolic_pairing.frequency.zeros.smith import direction_formulas
 from symbolic_pairing.measures import views
 from symbolic_pairing.measures.measure import Outcome
 from symbolic_pairing.measures.problem import Problem
@@ -129,17 +129,14 @@ def of_formulas(problem: Problem, factors: Sequence[tuple[Formula, int]], is_zer
 
     def described(root: Number) -> dict[str, Any]:
         factor, power = found[root]
-        value, sides = root.closed_form(), list[Any]([None, None])
+        value = root.closed_form()
 
         def text(g: Formula) -> str:
             return closed_form_text(sympy.factor(g.to_sympy().subs(variable, value)))
 
-        if not has_delays:
-            form = LocalForm(G, model.field.one, factor, poles_only=not is_zero)
-            sides = [
-                form.zero_directions(k) if is_zero else form.pole_directions(k) for k in (0, 1)
-            ]
-        outputs, inputs = (lines and [list(map(text, line)) for line in lines] for lines in sides)
+        one = model.field.one
+        sides = (None, None) if has_delays else direction_formulas(G, one, factor, is_zero)
+        outputs, inputs = (None if v is None else [list(map(text, x)) for x in v] for v in sides)
         shown = closed_form_text(value)
         return {"value": shown, "multiplicity": power, "output": outputs, "input": inputs}
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from symbolic_pairing.algebra.numbers import Entries, Number, parts
@@ -49,20 +49,15 @@ class Rule:
         try:
             failure = next(filter(None, (check(problem) for check in self.hypotheses)), None)
             if failure is not None:
-                return Choice(notes=(Note("hypothesis-fails", f"No pairing is named: {failure}."),))
+                return Choice.withheld("hypothesis-fails", f"No pairing is named: {failure}.")
             choice = found or self.choose(
                 PairingArray(entries, problem.screen, problem.options.numeric)
             )
             if problem.window is not None:
                 return _screened(problem, choice)
         except (UndecidedError, LimitError) as error:
-            return Choice(
-                notes=(
-                    Note(
-                        "hypothesis-fails",
-                        f"No pairing is named, as the rule is unchecked: {error}.",
-                    ),
-                )
+            return Choice.withheld(
+                "hypothesis-fails", f"No pairing is named, as the rule is unchecked: {error}."
             )
         if stabilizable not in self.hypotheses:
             return choice
@@ -79,12 +74,12 @@ def _screened(problem: Problem, choice: Choice) -> Choice:
     if choice.pairing is None or problem.plant.shape == (1, 1):
         return choice
     if failure := stabilizable(problem):
-        return Choice(notes=(Note("hypothesis-fails", f"No pairing is named: {failure}."),))
+        return Choice.withheld("hypothesis-fails", f"No pairing is named: {failure}.")
     best = (choice.pairing, *choice.ties)
     barred = {pairing: bars(pairs(pairing)) for pairing in (*best, *choice.undecided)}
     if (objection := barred[choice.pairing]) and all(barred[pairing] for pairing in best):
         why = screen.sentence(objection, choice.pairing)
-        return Choice(notes=(Note("ruled-out", f"No pairing is named. {why}"),))
+        return Choice.withheld("ruled-out", f"No pairing is named. {why}")
     first, *ties = (pairing for pairing in best if not barred[pairing])
     undecided = tuple(pairing for pairing in choice.undecided if not barred[pairing])
     notes = [*screen.notes(), *choice.notes]
@@ -109,11 +104,14 @@ def _largest_sum(table: PairingArray) -> Choice:
     choice = cheapest(table.each(lambda x: -parts(x)[0]), numeric=table.numeric, relative=True)
     if choice.pairing is None or choice.score is None:
         return choice
-    notes = [*choice.notes, *_collisions(table.entries)]
-    for i, j in pairs(choice.pairing):
-        if (entry := table.entries[i][j]) is not None and parts(entry)[0].is_zero:
-            notes.append(Note("zero-entry", f"The pair y{i + 1}-u{j + 1} has an entry of zero."))
-    return replace(choice, score=-choice.score, notes=tuple(notes))
+    notes = *choice.notes, *_collisions(table.entries), *zero_pairs(table.entries, choice.pairing)
+    return replace(choice, score=-choice.score, notes=notes)
+
+
+def zero_pairs(entries: Entries, pairing: Pairing) -> Iterator[Note]:
+    for i, j in pairs(pairing):
+        if (entry := entries[i][j]) is not None and parts(entry)[0].is_zero:
+            yield Note("zero-entry", f"The pair y{i + 1}-u{j + 1} has an entry of zero.")
 
 
 def _collisions(entries: Entries) -> list[Note]:
@@ -167,9 +165,7 @@ def least_distance(
 def _nearest_one(table: PairingArray) -> Choice:
     choice = cheapest(table.each(lambda x: abs(x - 1)), numeric=table.numeric)
     if choice.pairing is None:
-        return replace(
-            choice, notes=(Note("no-pairing", "Every pairing meets an undefined entry."),)
-        )
+        return Choice.withheld("no-pairing", "Every pairing meets an undefined entry.")
     return choice
 
 

@@ -21,7 +21,7 @@ from symbolic_pairing.frequency.minors import Lines
 from symbolic_pairing.frequency.poles import UnstablePole
 from symbolic_pairing.frequency.solver import GainSolver
 from symbolic_pairing.frequency.steady_state import SteadyState
-from symbolic_pairing.measures.ranking import Pairing, pairing_text, pairs
+from symbolic_pairing.measures.ranking import Pairing, pairing_text, pairs, pairs_text
 from symbolic_pairing.notes import Note
 from symbolic_pairing.plant.element import Index
 from symbolic_pairing.plant.steady import steady_point
@@ -132,8 +132,7 @@ class Screen:
         """Why some of these loops cannot be stable while the others are open."""
         for part in (s for size in range(2, len(loops)) for s in combinations(loops, size)):
             if objection := self.steady_objection(part):
-                names = ", ".join(f"y{i + 1}-u{j + 1}" for i, j in part)
-                return f"with only {names} closed, {objection.reason}"
+                return f"with only {pairs_text(part)} closed, {objection.reason}"
         return None
 
     def sentence(self, objection: Objection, pairing: Pairing | None = None) -> Note:

@@ -18,13 +18,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import TypeVar
 
 from flint import fmpq_mat
 
 from symbolic_pairing.algebra import matrices
 from symbolic_pairing.algebra.elimination import dot, eliminate
 from symbolic_pairing.algebra.polynomials import RationalFunction, X
+from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import UndefinedError
 from symbolic_pairing.frequency.response import is_large
 from symbolic_pairing.gramians.realization import solutions_of
@@ -32,6 +33,8 @@ from symbolic_pairing.plant.element import Element, Index, element_name
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.stability import is_stable_polynomial
 from symbolic_pairing.plant.statespace import StateSpace
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,19 +97,19 @@ class TightControl:
             return False
 
     @property
-    def A(self) -> Any:
+    def A(self) -> SympyObject:
         return matrices.matrix_to_sympy(closed_loop(self).A)
 
     @property
-    def B(self) -> Any:
+    def B(self) -> SympyObject:
         return matrices.matrix_to_sympy(closed_loop(self).B)
 
     @property
-    def C(self) -> Any:
+    def C(self) -> SympyObject:
         return matrices.matrix_to_sympy(closed_loop(self).C)
 
     @property
-    def D(self) -> Any:
+    def D(self) -> SympyObject:
         return matrices.matrix_to_sympy(closed_loop(self).D)
 
 
@@ -168,7 +171,7 @@ def projector_of(system: TightControl) -> fmpq_mat:
     return system._open_loop.remember(("projector", i, j), solve)
 
 
-def _others(row: list[Any], j: int) -> list[Any]:
+def _others(row: list[T], j: int) -> list[T]:
     return row[:j] + row[j + 1 :]
 
 

@@ -14,14 +14,13 @@ from typing import NamedTuple, TypeAlias
 from flint import arb, fmpq, fmpq_mat, fmpz
 
 from symbolic_pairing.algebra import balls, matrices
-from symbolic_pairing.algebra.assignment import ranked_assignments
 from symbolic_pairing.algebra.numbers import Entries, RealMatrix, parts, rational_matrix
 from symbolic_pairing.algebra.perron import perron_root
 from symbolic_pairing.algebra.rationals import sign_of
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.roots import real_roots
 from symbolic_pairing.measures.problem import Problem
-from symbolic_pairing.measures.ranking import Choice, Pairing, pairs
+from symbolic_pairing.measures.ranking import Choice, Pairing, pairs, ranked_pairings
 
 Rationals: TypeAlias = Sequence[Sequence[fmpq]]
 
@@ -70,18 +69,14 @@ def of_largest_sum(entries: Entries, choice: Choice, is_squared: bool) -> Tolera
 def _closest_rival(array: Rationals, pairing: Pairing) -> fmpq:
     """The largest b/a over all rivals, at most 1, by Dinkelbach's iteration on assignments."""
     own, ratio = set(pairs(pairing)), fmpq(0)
-    is_tall = len(array) > len(array[0])
     while ratio < 1:
         weights = [
             [x * ratio if (i, j) in own else x for j, x in enumerate(r)]
             for i, r in enumerate(array)
         ]
         whole = fmpq_mat(weights).numer_denom()[0]
-        costs = [
-            [-int(x) for x in row] for row in (whole.transpose() if is_tall else whole).tolist()
-        ]
-        chosen = enumerate(next(ranked_assignments(costs))[1])
-        rival = {(j, i) if is_tall else (i, j) for i, j in chosen}
+        costs = [[-int(x) for x in row] for row in whole.tolist()]
+        rival = set(pairs(next(ranked_pairings(costs))[1]))
         a, b = (sum((array[i][j] for i, j in at), fmpq(0)) for at in (own - rival, rival - own))
         if b <= ratio * a:
             return ratio

@@ -9,8 +9,8 @@ from symbolic_pairing.algebra.rationals import rational_text, to_float
 from symbolic_pairing.design.closed_loop import ClosedLoop
 from symbolic_pairing.design.comparison.contest import Contest, best_of
 from symbolic_pairing.design.comparison.report import ranked
+from symbolic_pairing.design.sampling import short
 from symbolic_pairing.design.simulation import settled, simulate
-from symbolic_pairing.design.tuning.defaults import short
 from symbolic_pairing.measures.ranking import pairing_text, pairs
 from symbolic_pairing.plots.captions import axis_labels, caption
 from symbolic_pairing.plots.figure import new_figure, wrapped

@@ -12,10 +12,12 @@ from math import factorial
 from flint import acb, acb_mat, acb_poly, arb, fmpq, fmpq_mat
 
 from symbolic_pairing.algebra import balls, matrices
-from symbolic_pairing.algebra.polynomials import RationalFunction, X, reciprocal
+from symbolic_pairing.algebra.polynomials import RationalFunction, X
 from symbolic_pairing.design.closed_loop import ClosedLoop
 from symbolic_pairing.frequency.band.axis import Span
+from symbolic_pairing.frequency.band.taylor import at_reciprocal, reciprocals_from
 from symbolic_pairing.frequency.peak.gain import peak_gain
+from symbolic_pairing.frequency.response import diagonal, plus_identity
 from symbolic_pairing.frequency.unstable import origin_fraction
 from symbolic_pairing.measures.options import Options
 from symbolic_pairing.measures.problem import Problem
@@ -48,12 +50,8 @@ class CostIntegral:
 
     def __init__(self, plant: Plant, L: Elements, peak: arb) -> None:
         self._plant, self._peak, self._size = plant, peak, len(L)
-        self._unit = [[Element.of(int(i == j)) for j in range(len(L))] for i in range(len(L))]
-        self._difference = [
-            [x + one for x, one in zip(*rows, strict=True)]
-            for rows in zip(L, self._unit, strict=True)
-        ]
-        self._integrators = [[x * _INTEGRATOR for x in row] for row in self._unit]
+        self._difference = plus_identity(L)
+        self._integrators = diagonal([_INTEGRATOR] * len(L))
         self._longest = max(delay for row in L for x in row for delay, _ in x.terms)
         self._plain = _BallMatrix([[x * _S for x in row] for row in self._difference])
         # A plant's own integrators would cancel in balls near s = 0, so they are cleared there.
@@ -114,11 +112,11 @@ class CostIntegral:
 
     def _tail(self, low: fmpq) -> arb:
         """The integral from `low` on, where a delayed term may have any phase."""
-        inverse, square = acb(0, -balls.between(fmpq(0), 1 / low)), acb(arb(0, 1), arb(0, 1))
+        inverse, square = reciprocals_from(low), acb(arb(0, 1), arb(0, 1))
 
         def value(delay: fmpq, r: RationalFunction) -> acb:
-            num, den = (acb_poly(reciprocal(p, r.order))(inverse) for p in (r.num, r.den))
-            return square * (num / den).abs_upper() if delay else num / den
+            ball = at_reciprocal(r, inverse)
+            return square * ball.abs_upper() if delay else ball
 
         rows = [
             [sum((value(*t) for t in x.terms), acb(0)) for x in row] for row in self._difference

@@ -13,12 +13,11 @@ from symbolic_pairing.algebra.rationals import round_significant, to_float
 from symbolic_pairing.design.closed_loop import ClosedLoop
 from symbolic_pairing.design.comparison.cost import CostIntegral, rational_cost
 from symbolic_pairing.design.loops import Design
-from symbolic_pairing.design.tuning.defaults import short
+from symbolic_pairing.design.sampling import short
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.frequency.band.axis import Span
 from symbolic_pairing.frequency.grids import nyquist_frequency
 from symbolic_pairing.frequency.peak.gain import PeakGain, sensitivity_peak
-from symbolic_pairing.plant.element import Element
 
 DIGITS = 4
 
@@ -49,10 +48,7 @@ def proof_of(design: Design, limits: Limits, estimated_cost: float) -> Proof:
     loop, plant, ranges = ClosedLoop(design), design.plant, limits.ranges
     if not (stability := loop.stability()).stable:
         raise UndecidedError(f"it was not proved stable: {stability.reason}")
-    L = [
-        [x * Element.of(ranges[j] / ranges[i]) for j, x in enumerate(row)]
-        for i, row in enumerate(design.QF)
-    ]
+    L = design.in_ranges(ranges)
     peak = sensitivity_peak(design.axis, L)
     _require_below(peak, limits.peak**2, "its peak sensitivity")
     if to_float(limits.bandwidth) <= nyquist_frequency(plant):

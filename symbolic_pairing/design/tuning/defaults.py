@@ -7,8 +7,9 @@ from flint import fmpq
 
 from symbolic_pairing.algebra.arrays import Complexes, Floats
 from symbolic_pairing.algebra.graphs import reachable
-from symbolic_pairing.algebra.rationals import round_significant, shortest_decimal, to_float
+from symbolic_pairing.algebra.rationals import to_float
 from symbolic_pairing.algebra.roots import complex_roots
+from symbolic_pairing.design.sampling import short
 from symbolic_pairing.frequency.doubles import response_on
 from symbolic_pairing.frequency.grids import nyquist_frequency
 from symbolic_pairing.frequency.unstable import unstable_factor, unstable_poles
@@ -68,10 +69,6 @@ def poles_to_move(plant: Plant) -> Complexes:
         return roots.compress(reach >= -1e-14 * abs(roots))
 
     return plant.remember("poles to move", find)
-
-
-def short(value: float, digits: int) -> fmpq:
-    return round_significant(shortest_decimal(float(value)), digits).value
 
 
 def _geometric_scales(sizes: Floats) -> tuple[Floats, Floats]:

@@ -17,11 +17,11 @@ from flint import fmpq
 
 from symbolic_pairing.algebra.arrays import Floats
 from symbolic_pairing.algebra.rationals import rational_text, to_float
+from symbolic_pairing.design.sampling import short
 from symbolic_pairing.design.tuning.defaults import (
     DEFAULT_PEAK,
     default_ranges,
     poles_to_move,
-    short,
 )
 from symbolic_pairing.design.tuning.sampled import Sampled, inverse
 from symbolic_pairing.design.tuning.search import descend, local_optima

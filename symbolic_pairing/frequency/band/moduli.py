@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
@@ -19,6 +19,7 @@ from symbolic_pairing.algebra.roots import real_roots
 from symbolic_pairing.frequency.band.axis import Cell
 from symbolic_pairing.frequency.band.circle import winding
 from symbolic_pairing.frequency.band.taylor import Linear, QuasiPolynomial
+from symbolic_pairing.plant.bandwidth import squared_modulus
 from symbolic_pairing.plant.element import Element
 
 _UNIT = arb(0, 1)
@@ -190,13 +191,10 @@ class Modulus:
         if element.is_zero:
             return None
         numerator, den = QuasiPolynomial.over_denominator(element)
-        terms = numerator.terms
-        if len(terms) == 1:
-            return _factored(terms[0][1]) / _factored(den)
-        common = reduce(fmpq_poly.gcd, (p for _, p in terms)) * terms[0][1].leading_coefficient()
-        rest = QuasiPolynomial((delay - terms[0][0], p // common) for delay, p in terms)
-        rational = _factored(common.left_shift(rest.origin_order)) / _factored(den)
-        return rational * Modulus(fmpq(1), {DelayFactor(rest): 1})
+        if len(numerator.terms) == 1:
+            return _factored(numerator.terms[0][1]) / _factored(den)
+        common, rest = numerator.split()
+        return _factored(common) / _factored(den) * Modulus(fmpq(1), {DelayFactor(rest): 1})
 
     @property
     def degree(self) -> int:
@@ -210,11 +208,6 @@ class Modulus:
 
     def __truediv__(self, other: Modulus) -> Modulus:
         return self * Modulus(1 / other.scale, {f: -n for f, n in other.powers.items()})
-
-
-def squared_modulus(polynomial: fmpq_poly) -> fmpq_poly:
-    """|p(jt)|², as a polynomial in x = t²."""
-    return mirrored(fmpq_poly((polynomial * mirrored(polynomial)).coeffs()[::2]))
 
 
 def axis_roots(in_squares: fmpq_poly) -> list[Real]:

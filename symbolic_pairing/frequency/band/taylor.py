@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, reduce
 from math import factorial
 from typing import NamedTuple
 
@@ -70,6 +70,11 @@ class QuasiPolynomial:
         self._near_zero: dict[int, fmpq_poly] = {}
 
     @staticmethod
+    def of(element: Element) -> QuasiPolynomial:
+        """Of an element whose terms are polynomials."""
+        return QuasiPolynomial((delay, r.num) for delay, r in element.terms)
+
+    @staticmethod
     def over_denominator(element: Element) -> tuple[QuasiPolynomial, fmpq_poly]:
         """(N, d), with the element equal to N s^m / d."""
         den = least_common_multiple(r.den for _, r in element.terms)
@@ -98,12 +103,22 @@ class QuasiPolynomial:
         top = self.degree + self.origin_order
         return [(delay, p[top]) for delay, p in self.terms if p[top] != 0]
 
+    def split(self) -> tuple[fmpq_poly, QuasiPolynomial]:
+        """The sum as c(s) N(s) times a dead time. N has no algebraic zero, and starts undelayed.
+
+        Away from s = 0, the sum vanishes at an algebraic point only if every term does, by the
+        Lindemann-Weierstrass theorem. Multiples of one sum give the same N.
+        """
+        first, lead = self.terms[0][0], self.terms[0][1].leading_coefficient()
+        common = reduce(fmpq_poly.gcd, (p for _, p in self.terms), fmpq_poly()) * lead
+        rest = QuasiPolynomial((delay - first, p // common) for delay, p in self.terms)
+        return common.left_shift(rest.origin_order), rest
+
     def at(self, position: fmpq) -> acb:
         if position == 0:
             return acb(self.at_origin)
         s = acb(0, arb(position))
-        total = sum((acb_poly(p)(s) * (-delay * s).exp() for delay, p in self.terms), acb(0))
-        return total / s**self.origin_order
+        return value_at(self.terms, s) / s**self.origin_order
 
     def model(self, cell: Cell) -> Linear:
         """On a bounded cell."""
@@ -116,8 +131,7 @@ class QuasiPolynomial:
 
     def tail_terms(self, low: fmpq) -> list[tuple[fmpq, acb]]:
         """Each θ with an enclosure of p(s) / s^(degree + m), for t from `low` > 0 on."""
-        inverse = acb(0, -balls.between(fmpq(0), 1 / low))
-        top = self.degree + self.origin_order
+        inverse, top = reciprocals_from(low), self.degree + self.origin_order
         return [(delay, acb_poly(reciprocal(p, top))(inverse)) for delay, p in self.terms]
 
     def _series(self, length: int) -> fmpq_poly:
@@ -200,6 +214,22 @@ class Response:
         if (inverse := below.inverse()) is None or not above.error.is_finite():
             return Linear(acb(0), acb(0), arb.pos_inf())
         return above.times(inverse)
+
+
+def value_at(terms: Iterable[tuple[fmpq, fmpq_poly]], s: acb) -> acb:
+    """Σ p(s) e^(-θs)."""
+    return sum((acb_poly(p)(s) * (-delay * s).exp() for delay, p in terms), acb(0))
+
+
+def reciprocals_from(low: fmpq) -> acb:
+    """A ball that holds 1/s on the axis, from the position `low` > 0 to infinity."""
+    return acb(0, -balls.between(fmpq(0), 1 / low))
+
+
+def at_reciprocal(r: RationalFunction, inverse: acb, excess: int = 0) -> acb:
+    """r(s)/s^`excess`, which must be proper, wherever 1/s is in the ball."""
+    above = acb_poly(reciprocal(r.num, r.order + excess))(inverse)
+    return above / acb_poly(reciprocal(r.den, r.order))(inverse)
 
 
 def _variable(cell: Cell) -> acb_poly:

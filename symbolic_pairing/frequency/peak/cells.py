@@ -12,23 +12,20 @@ from functools import reduce
 from itertools import count
 from typing import NamedTuple
 
-from flint import acb, acb_mat, acb_poly, arb, arb_mat, fmpq
+from flint import acb, acb_mat, arb, arb_mat, fmpq
 
 from symbolic_pairing.algebra import balls, matrices
 from symbolic_pairing.algebra.polynomials import (
     RationalFunction,
     X,
     least_common_multiple,
-    mirrored,
-    reciprocal,
-    valuation,
 )
 from symbolic_pairing.algebra.singular_values import spectral_norm
 from symbolic_pairing.frequency.band.axis import Cell, Span
-from symbolic_pairing.frequency.band.taylor import Linear, Response
+from symbolic_pairing.frequency.band.taylor import Linear, Response, at_reciprocal, reciprocals_from
 from symbolic_pairing.frequency.peak.levels import LevelSearch
 from symbolic_pairing.frequency.peak.search import Search
-from symbolic_pairing.frequency.unstable import origin_fraction
+from symbolic_pairing.frequency.unstable import even_factor, origin_fraction
 from symbolic_pairing.plant.element import Element, Elements
 from symbolic_pairing.progress import advancing
 
@@ -164,14 +161,13 @@ class CellSearch(Search):
 
     def _tail(self, low: fmpq, is_rest: bool = False) -> list[list[Linear]]:
         """From `low` on, where a delayed term may have any phase; less the limit if `is_rest`."""
-        inverse = acb(0, -balls.between(fmpq(0), 1 / low))
+        inverse = reciprocals_from(low)
 
         def model(element: Element, excess: int) -> Linear:
             centre, error = acb(0), arb(0)
             for delay, whole in element.terms:
                 r, turns = whole.strictly_proper if is_rest else whole, bool(delay) or is_rest
-                above = acb_poly(reciprocal(r.num, r.order + excess))(inverse)
-                value = above / acb_poly(reciprocal(r.den, r.order))(inverse)
+                value = at_reciprocal(r, inverse, excess)
                 centre += 0 if turns else value.mid()
                 error += (value if turns else value - value.mid()).abs_upper()
             return Linear(centre, acb(0), error.upper())
@@ -208,7 +204,6 @@ def _without_axis_poles(rows: Elements) -> Elements:
     cleared = []
     for row in origin_fraction(rows)[1]:
         common = least_common_multiple(r.den for g in row for _, r in g.terms)
-        even = common.gcd(mirrored(common))
-        scale = Element.of(RationalFunction(even.right_shift(valuation(even))))
+        scale = Element.of(RationalFunction(even_factor(common)))
         cleared.append([g * scale for g in row])
     return cleared

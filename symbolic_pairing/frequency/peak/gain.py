@@ -20,7 +20,7 @@ from symbolic_pairing.frequency.band.axis import Span
 from symbolic_pairing.frequency.peak.cells import CellSearch
 from symbolic_pairing.frequency.peak.levels import LevelSearch, require_bounded
 from symbolic_pairing.frequency.peak.search import Search
-from symbolic_pairing.frequency.response import is_large
+from symbolic_pairing.frequency.response import diagonal, is_large, plus_identity
 from symbolic_pairing.plant.element import Element, Elements
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.stability import to_half_plane
@@ -133,9 +133,8 @@ class _Estimate(Search):
 
 def sensitivity_peak(span: Span, loop: Elements, complementary: bool = False) -> PeakGain:
     """Of S = (I + L)⁻¹, or of T = I - S, for the loop transfer matrix L = GK."""
-    unit = [[Element.of(int(i == j)) for j in range(len(loop))] for i in range(len(loop))]
-    below = [list(map(Element.__add__, *rows)) for rows in zip(unit, loop, strict=True)]
-    return peak_gain(span, loop if complementary else unit, below)
+    above = loop if complementary else diagonal([Element.of(1)] * len(loop))
+    return peak_gain(span, above, plus_identity(loop))
 
 
 def _delays_separate(G: Elements) -> bool:

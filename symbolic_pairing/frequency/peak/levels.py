@@ -24,7 +24,6 @@ from symbolic_pairing.algebra.polynomials import (
     X,
     least_common_multiple,
     mirrored,
-    valuation,
 )
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.roots import complex_roots, real_roots
@@ -33,6 +32,7 @@ from symbolic_pairing.errors import UndefinedError
 from symbolic_pairing.frequency.band.axis import Span
 from symbolic_pairing.frequency.band.moduli import axis_roots
 from symbolic_pairing.frequency.peak.search import Search
+from symbolic_pairing.frequency.unstable import axis_positions
 
 _MOST_DEGREE_IN_CLOSED_FORM = 12
 _MOST_BITS_WITHOUT_CLUSTERS = 48
@@ -173,11 +173,7 @@ class LevelSearch(Search):
 
 def require_bounded(span: Span, denominator: fmpq_poly, is_proper: bool) -> None:
     """Raises at a pole on the span, where the denominator shares a root with its mirror image."""
-    even = denominator.gcd(mirrored(denominator))
-    poles: list[Real | None] = [Real(0)] * (even[0] == 0)
-    if (even := even.right_shift(valuation(even))).degree() > 0:
-        poles += axis_roots(mirrored(fmpq_poly(even.coeffs()[::2])))
-    for t in poles + [None] * (not is_proper):
+    for t in [*axis_positions(denominator), *[None] * (not is_proper)]:
         if span.high is None if t is None else span.holds(t):
             raise UndefinedError(
                 f"the gain grows without bound towards the frequency {span.frequency_text(t)}"

@@ -5,7 +5,7 @@ A rectangle is halved until it holds one root, which Krawczyk's test then enclos
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache, partial
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -16,7 +16,7 @@ from symbolic_pairing.algebra.numbers import Complex, Number
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.frequency.band.circle import winding
-from symbolic_pairing.frequency.band.taylor import QuasiPolynomial
+from symbolic_pairing.frequency.band.taylor import QuasiPolynomial, value_at
 
 Point: TypeAlias = tuple[fmpq, fmpq]
 Beyond: TypeAlias = Literal["none", "infinitely many", "unknown"]
@@ -169,7 +169,3 @@ class Roots:
         if finer is None:
             return root
         return finer if root.contains(finer.real if root.imag.is_zero() else finer) else root
-
-
-def value_at(terms: Sequence[tuple[fmpq, fmpq_poly]], s: acb) -> acb:
-    return sum((acb_poly(p)(s) * (-delay * s).exp() for delay, p in terms), acb(0))

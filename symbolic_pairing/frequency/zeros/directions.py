@@ -18,7 +18,7 @@ from symbolic_pairing.algebra.numbers import Complex, Number, parts
 from symbolic_pairing.algebra.polynomials import RationalFunction, at_ball, multiplicity
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.frequency.response import ball_at
-from symbolic_pairing.frequency.zeros.smith import LocalForm
+from symbolic_pairing.frequency.zeros.smith import direction_formulas
 from symbolic_pairing.plant.element import Elements
 
 Vectors: TypeAlias = list[list[Number]] | None
@@ -31,8 +31,7 @@ def of_rational(
     G: Sequence[Sequence[RationalFunction]], factor: fmpq_poly, is_zero: bool
 ) -> Callable[[Number], tuple[Vectors, Vectors]]:
     """Gives those of each root of the irreducible factor."""
-    form = LocalForm(G, RationalFunction(1), RationalFunction(factor), poles_only=not is_zero)
-    sides = [form.zero_directions(k) if is_zero else form.pole_directions(k) for k in (0, 1)]
+    sides = direction_formulas(G, RationalFunction(1), RationalFunction(factor), is_zero)
 
     def vector(line: list[RationalFunction], root: Number, is_conjugate: bool) -> list[Number]:
         present = [not (g.num % factor).is_zero() for g in line]

@@ -19,8 +19,9 @@ from symbolic_pairing.algebra.formulas import Formula
 from symbolic_pairing.algebra.numbers import Number, parts
 from symbolic_pairing.algebra.polynomials import RationalFunction, monic, multiplicity
 from symbolic_pairing.errors import UndecidedError
-from symbolic_pairing.frequency.band.taylor import QuasiPolynomial
-from symbolic_pairing.frequency.minors import Minors, Pole, PolynomialMinors
+from symbolic_pairing.frequency.band.taylor import QuasiPolynomial, value_at
+from symbolic_pairing.frequency.minors import Pole, PolynomialMinors
+from symbolic_pairing.frequency.poles import factors_in_variable, formula_minors
 from symbolic_pairing.frequency.solver import gain_solver_for
 from symbolic_pairing.frequency.zeros import boxes
 from symbolic_pairing.frequency.zeros.smith import LocalForm
@@ -87,10 +88,10 @@ def zeros_of(plant: Plant, most_work: int = boxes.MOST_TERMS_EVALUATED) -> Zeros
 
 def pole_formulas(plant: Plant) -> list[tuple[Formula, int]]:
     """The factors for all values of the parameters but a few."""
-    model, minors = model_of(plant), _formula_minors(plant)
+    model, minors = model_of(plant), formula_minors(plant)
     if plant.is_discrete and any(g.delay for row in model.elements for g in row):
         plant.require_numbers()  # z^-n has n poles at the origin.
-    factors = _factors_in_variable(plant, (g.rational for row in model.elements for g in row), -1)
+    factors = factors_in_variable(plant, (g.rational.den for row in model.elements for g in row))
     everything = range(plant.shape[0]), range(plant.shape[1])
     return [(f, Pole(minors, f).degree(*everything)) for f in factors]
 
@@ -101,35 +102,21 @@ def zero_formulas(plant: Plant) -> tuple[list[tuple[Formula, int]], int]:
     one, size = model.field.one, plant.shape[0]
     if any(g.delay for row in model.elements for g in row if g.rational):
         lines = tuple(range(size))
-        terms = _formula_minors(plant).terms(lines, lines) if size == plant.shape[1] else {}
+        terms = formula_minors(plant).terms(lines, lines) if size == plant.shape[1] else {}
         if len(terms) != 1:
             plant.require_numbers()
         top = prod((f**n for f, n in poles), start=next(iter(terms.values())))
-        factors = _factors_in_variable(plant, [top], 1)
+        factors = factors_in_variable(plant, [top.num])
         return [(f, multiplicity(top.num, f.num)) for f in factors], size
     G = [[g.rational for g in row] for row in model.elements]
     pivots = LocalForm(G, one).pivots
-    suspects = _factors_in_variable(plant, [prod(pivots, start=one), *(f for f, _ in poles)], 1)
+    suspects = factors_in_variable(plant, [prod(pivots, start=one).num, *(f.num for f, _ in poles)])
     orders = ((f, _zero_order(LocalForm(G, one, f).orders)) for f in suspects)
     return [(f, order) for f, order in orders if order], len(pivots)
 
 
 def _zero_order(orders: Iterable[int]) -> int:
     return sum(order for order in orders if order > 0)
-
-
-def _formula_minors(plant: Plant) -> Minors[Formula]:
-    model = model_of(plant)
-    entries = [[{g.delay: g.rational} if g.rational else {} for g in r] for r in model.elements]
-    return Minors(entries, model.field.one)
-
-
-def _factors_in_variable(plant: Plant, formulas: Iterable[Formula], side: int) -> list[Formula]:
-    """The distinct irreducible factors of the numerators (side 1) or the denominators (-1)."""
-    field = model_of(plant).field
-    found = (p for g in formulas for p, _ in (g.num if side > 0 else g.den).factor()[1])
-    factors = dict.fromkeys(Formula(field, p, field.one.den) for p in found)
-    return [factor for factor in factors if factor.depends_on(plant.variable)]
 
 
 def _with_dead_time(plant: Plant, most_work: int) -> Zeros:
@@ -151,10 +138,8 @@ def _with_dead_time(plant: Plant, most_work: int) -> Zeros:
             break
     algebraic, sums = [], dict[QuasiPolynomial, None]()
     for top, below in tops:
-        common = reduce(fmpq_poly.gcd, (r.num for _, r in top.terms), fmpq_poly())
-        first, lead = top.terms[0][0], top.terms[0][1].num.leading_coefficient()
-        rest = QuasiPolynomial((delay - first, r.num // common / lead) for delay, r in top.terms)
-        algebraic.append(common.left_shift(rest.origin_order) * poles // below)
+        common, rest = QuasiPolynomial.of(top).split()
+        algebraic.append(common * poles // below)
         sums[rest] = None
     factors = factored(reduce(fmpq_poly.gcd, algebraic))
     if any(len(rest.terms) == 1 for rest in sums):
@@ -167,7 +152,7 @@ def _with_dead_time(plant: Plant, most_work: int) -> Zeros:
         return Zeros(factors, rank, roots, region)
     with balls.precision(4 * balls.LEAST_BITS):
         for point in (acb(*(x.ball(2 * balls.LEAST_BITS) for x in parts(z))) for z in roots):
-            if all(boxes.value_at(rest.terms, point).contains(0) for rest in others):
+            if all(value_at(rest.terms, point).contains(0) for rest in others):
                 raise UndecidedError(
                     "the largest minors seem to share a root that dead time brings, which cannot "
                     "be proved; use --delays pade:N"

@@ -67,3 +67,11 @@ class LocalForm(Generic[Function]):
         inverse = eliminate(lines, unit_matrix(len(lines), self._one), self._one)[1]
         assert inverse is not None
         return [v for v, order in zip(transposed(inverse), self.orders, strict=True) if order > 0]
+
+
+def direction_formulas(
+    G: Sequence[Sequence[Function]], one: Function, factor: Function, is_zero: bool
+) -> list[list[list[Function]] | None]:
+    """The output and the input directions of a pole or a zero, before a root is put into them."""
+    form = LocalForm(G, one, factor, poles_only=not is_zero)
+    return [form.zero_directions(k) if is_zero else form.pole_directions(k) for k in (0, 1)]

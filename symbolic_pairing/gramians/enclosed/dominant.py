@@ -58,7 +58,7 @@ class Estimate:
         """The leading ones, scaled so that Vᵀ Q V ≈ I."""
         scale = arb(2) ** -(self._Q_exponent // 2)
         V = self._right[:, :count] / self._sigma[:count] / 2 ** (self._Q_exponent % 2 / 2)
-        return _balls(V) * scale
+        return arb_mat(V.tolist()) * scale
 
     def correction(self, residual: arb_mat) -> arb_mat:
         """Near the d with (λ₁ - PQ) d = residual, apart from the first eigenvector."""
@@ -66,7 +66,7 @@ class Estimate:
         r = np.array([float(x) for x in (residual * arb(2) ** -size).entries()])
         weights = self._sigma[1:] / (self.values[0] - self.values[1:])
         d = (r + self._right[:, 1:] @ (weights * (r @ self._left[:, 1:]))) / self.values[0]
-        return _balls(d[:, None]) * arb(2) ** (size - self.exponent)
+        return arb_mat(d[:, None].tolist()) * arb(2) ** (size - self.exponent)
 
 
 def largest_eigenvalue(P: G, Q: G, bits: int) -> arb | None:
@@ -145,7 +145,3 @@ def _inverse_step(P: G, Q: G, v: arb_mat, quotient: arb, accuracy: int, wanted: 
         product = P.times(Q.times(arb_mat(matrices.identity(P.order))).mid()).mid()
         shifted = product - arb_mat(matrices.identity(P.order)) * shift
         return shifted.mid().solve(v, nonstop=True, algorithm="approx").mid()
-
-
-def _balls(array: Floats) -> arb_mat:
-    return arb_mat(len(array), int(array.shape[1]), list(map(float, array.ravel().tolist())))

@@ -55,8 +55,7 @@ class BallSolver(Solver):
         if pair is not None:
             count = self.plant.remember(("degree", at), lambda: self._degree(at, pair))
             values = [self._singular_value(pair, k, count) * factor for k in range(count)]
-        states = self.plant.state_space.order if self.plant.form == "ss" else 0
-        return values + [Real(0)] * (states - len(values))
+        return self._for_each_state(values)
 
     def hankel_norm(self, at: Where) -> Real:
         return self._quantity(at, "norm", 1)
@@ -166,9 +165,6 @@ class BallSolver(Solver):
         if at is None:
             return mcmillan_degree(self._whole().system)
         return pair.order if self.plant.form == "tf" else mcmillan_degree(self.realization(at))
-
-    def _only_element(self, at: Where) -> Where:
-        return (0, 0) if self.plant.shape == (1, 1) else at
 
     def _part(self, at: Where) -> tuple[fmpq, Pair | None]:
         """(|k|, the gramians of g/k), or None for them if the response is zero."""

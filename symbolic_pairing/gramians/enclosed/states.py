@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from flint import acb, fmpq, fmpq_mat
@@ -16,6 +15,7 @@ from symbolic_pairing.gramians.enclosed.enclosure import Enclosure
 from symbolic_pairing.gramians.enclosed.equations import Dynamics, Iterate
 from symbolic_pairing.gramians.enclosed.pair import Pair
 from symbolic_pairing.gramians.schur import Form, balancing_exponents
+from symbolic_pairing.plant.element import Index
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.statespace import StateSpace, companion_realization
 from symbolic_pairing.progress import advancing
@@ -28,7 +28,7 @@ class Solution:
 
     def __init__(self, iterate: Iterate, gain: fmpq, kept: int, exponent: int = 0) -> None:
         self.iterate, self._gain, self._kept, self._exponent = iterate, gain, kept, exponent
-        self._latest: tuple[Any, Enclosure] | None = None
+        self._latest: tuple[Dyadic, Enclosure] | None = None
 
     def is_good_to(self, bits: int) -> bool:
         return self.iterate.residual_norm <= self._goal(bits)
@@ -66,7 +66,9 @@ class States:
             self.exponents = exponents.tolist()
             self.system = _rescaled(given, list(map(power_of_two, self.exponents)))
             self.dynamics = Dynamics(self.system.A, discrete)
-        self._solutions: dict[tuple[Form, Any, RationalFunction | None], Solution] = {}
+        self._solutions: dict[
+            tuple[Form, int | Index | None, RationalFunction | None], Solution
+        ] = {}
 
     @cached_property
     def unstable_pole(self) -> acb | None:
@@ -94,13 +96,13 @@ class States:
             self._solutions["Q", i, None] = self._solution("Q", C.transpose() * C)
         return self._solutions["Q", i, None]
 
-    def cross(self, at: tuple[int, int] | None) -> Solution:
+    def cross(self, at: Index | None) -> Solution:
         if ("W", at, None) not in self._solutions:
             part = self.system if at is None else self.system.subsystem(at)
             self._solutions["W", at, None] = self._solution("W", part.B * part.C)
         return self._solutions["W", at, None]
 
-    def seems_to_show_instability(self, at: tuple[int, int]) -> bool:
+    def seems_to_show_instability(self, at: Index) -> bool:
         """Whether, in double precision, the element grows on the way to the least stable pole."""
         (A, _), part = self.dynamics.floats, self.system.subsystem(at)
         b, c = (Dyadic(M.numer_denom()[0]).floats for M in (part.B, part.C))

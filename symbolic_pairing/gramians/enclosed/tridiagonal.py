@@ -7,7 +7,7 @@ iteration then guesses the eigenvalues, and Sturm's count proves them. See docs/
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import arb, fmpz, fmpz_mat
 
@@ -107,8 +107,8 @@ def proved_distance(
 def _guesses(diagonal: Sequence[fmpz], squares: Sequence[fmpz], bits: int) -> list[fmpz]:
     """The QL iteration without square roots of Pal, Walker and Kahan."""
     with balls.precision(bits):
-        d: list[Any] = [arb(x) for x in reversed(diagonal)]
-        e: list[Any] = [*(arb(x) for x in reversed(squares)), arb(0)]
+        d = [arb(x) for x in reversed(diagonal)]
+        e = [*(arb(x) for x in reversed(squares)), arb(0)]
         negligible = arb(2) ** -8
         for top in tracked(range(len(d)), len(d), "singular values"):
             for _ in range(_MOST_SWEEPS):

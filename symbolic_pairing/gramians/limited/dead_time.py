@@ -9,16 +9,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb_mat, ctx, fmpq, fmpq_mat
 
 from symbolic_pairing.algebra import balls, matrices
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndefinedError, UnsupportedError
-from symbolic_pairing.gramians.delay import DelayProblem
+from symbolic_pairing.gramians.delay import DIRECT_AND_DYNAMIC, ENDLESS_SQUARES, DelayProblem
 from symbolic_pairing.gramians.limited.horizon import Horizon
 from symbolic_pairing.gramians.limited.pair import positive
 from symbolic_pairing.gramians.limited.window import Gramian
-from symbolic_pairing.plant.element import DELAY_OPTIONS
 from symbolic_pairing.plant.statespace import StateSpace
 
 
@@ -37,7 +36,7 @@ class DelayedElement:
             return Real(0)
         model = self.system
         P = Horizon(self.length - self.delay).integral(model.A, model.B)
-        return _between(model.C, P, model.C)
+        return P.between(model.C, model.C)
 
     @cached_property
     def hankel_trace(self) -> Real:
@@ -45,10 +44,7 @@ class DelayedElement:
         if self.overlap <= 0:
             return Real(0)
         if not matrices.is_zero(self.system.D):
-            raise UndefinedError(
-                "with dead time and a direct term, its Hankel singular values do not decay, "
-                f"so their squares have no sum; {DELAY_OPTIONS}"
-            )
+            raise UndefinedError(ENDLESS_SQUARES)
         rest = self.length - self.delay
         total = self._twice_integrated(self.length + rest) - self._twice_integrated(rest) * 2
         return positive(total.ball) if total.terms else total
@@ -61,10 +57,7 @@ class DelayedElement:
         if not model.order:
             return Real(abs(model.D[0, 0]))
         if not matrices.is_zero(model.D):
-            raise UnsupportedError(
-                "dead time with both a direct term and dynamics cannot be handled exactly; "
-                + DELAY_OPTIONS
-            )
+            raise UnsupportedError(DIRECT_AND_DYNAMIC)
         zero = fmpq_mat(model.order, model.order)
         ends = Gramian.of(zero), Gramian.of(zero)
         if self.delay < self.length:
@@ -89,7 +82,7 @@ class DelayedElement:
         for k in range(size):
             doubled[k, size + k] = 1
         P = Horizon(end).integral(doubled, matrices.stacked([b * 0, b]))
-        return _between(matrices.side_by_side([-c, c * end]), P, matrices.side_by_side([c * 0, c]))
+        return P.between(matrices.side_by_side([-c, c * end]), matrices.side_by_side([c * 0, c]))
 
 
 @dataclass(frozen=True)
@@ -109,13 +102,3 @@ class _OnHorizon(DelayProblem):
     @cached_property
     def _has_future(self) -> bool:
         return (Q := self.ends[1].exact) is None or not matrices.is_zero(Q)
-
-
-def _between(left: fmpq_mat, P: Gramian, right: fmpq_mat) -> Real:
-    if P.exact is not None:
-        return Real((left * P.exact * right.transpose())[0, 0])
-
-    def enclose(bits: int) -> arb:
-        return (arb_mat(left) * P.ball(bits) * arb_mat(right.transpose()))[0, 0]
-
-    return Real.enclosed(enclose)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from symbolic_pairing.algebra import matrices
+from symbolic_pairing.algebra.elimination import trace
 from symbolic_pairing.algebra.polynomials import X
 from symbolic_pairing.algebra.rationals import rational_text, to_float
 from symbolic_pairing.errors import LimitError
@@ -61,19 +62,22 @@ class Horizon(Window):
                 size, lambda: _repeated(arb_mat(A), arb_mat(B * row), self.samples, is_cross)
             )
         right = A.transpose() if is_cross else A
-        if _trace(A) == 0 and A.charpoly() == X**size:
+        if trace(A.tolist()) == 0 and A.charpoly() == X**size:
             # For a chain of integrators the series ends.
             left, other = (
                 _series(*pair, self.length) for pair in ((A, B), (right, row.transpose()))
             )
-            return Gramian.of(_product(left, other, _hilbert(size), B.ncols()) * self.length)
+            return Gramian.of(
+                _product(left, other, fmpq_mat.hilbert(size, size), B.ncols()) * self.length
+            )
         count = 1 << (4 * self.length * max(_norm(A), _norm(right))).floor().bit_length()
         short = self.length / count
 
         def enclose() -> arb_mat:
             left = _enclosed_series(A, B, short)
             other = _enclosed_series(right, row.transpose(), short) if is_cross else left
-            piece = _product(left, other, arb_mat(_hilbert(len(left))), B.ncols()) * arb(short)
+            hilbert = arb_mat(fmpq_mat.hilbert(len(left), len(left)))
+            piece = _product(left, other, hilbert, B.ncols()) * arb(short)
             return _repeated(arb_mat(A * short).exp(), piece, count, is_cross)
 
         return Gramian(size, enclose)
@@ -160,13 +164,5 @@ def _product(left: list[M], right: list[M], hilbert: M, columns: int) -> M:
     return sum(parts[1:], parts[0])
 
 
-def _hilbert(size: int) -> fmpq_mat:
-    return fmpq_mat([[fmpq(1, k + l + 1) for l in range(size)] for k in range(size)])
-
-
 def _norm(A: fmpq_mat) -> fmpq:
     return max(sum(map(abs, row), fmpq(0)) for row in A.tolist())
-
-
-def _trace(A: fmpq_mat) -> fmpq:
-    return sum((A[k, k] for k in range(A.nrows())), fmpq(0))

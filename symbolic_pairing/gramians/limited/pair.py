@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache, cached_property, partial
 
-from flint import arb, arb_mat
+from flint import arb
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.elimination import trace
@@ -62,10 +62,7 @@ class Pair:
     @cached_property
     def energy(self) -> Real:
         """c P cᵀ, of a system with one output."""
-        c, P = self.system.C, self.P
-        if P.exact is not None:
-            return Real((c * P.exact * c.transpose())[0, 0])
-        return Real.enclosed(lambda bits: (arb_mat(c) * P.ball(bits) * c.transpose())[0, 0])
+        return self.P.between(self.system.C, self.system.C)
 
     def _eigenvalue(self, k: int, bits: int) -> arb:
         return self._eigenvalues(bits)[k]

@@ -46,9 +46,7 @@ class LimitedSolver(Solver):
                 f"{element_name(at)} has dead time, and so infinitely many Hankel singular values; "
                 f"use hankel-norm for the largest, or {DELAY_OPTIONS}"
             )
-        values = [value * factor for value in part.singular_values]
-        states = self.plant.state_space.order if self.plant.form == "ss" else 0
-        return values + [Real(0)] * (states - len(values))
+        return self._for_each_state([value * factor for value in part.singular_values])
 
     def hankel_norm(self, at: Where) -> Real:
         at = self._only_element(at)
@@ -139,6 +137,3 @@ class LimitedSolver(Solver):
 
     def _delay(self, at: Index) -> fmpq:
         return self.proper_element(at).delay if self.plant.form == "tf" else fmpq(0)
-
-    def _only_element(self, at: Where) -> Where:
-        return (0, 0) if self.plant.shape == (1, 1) else at

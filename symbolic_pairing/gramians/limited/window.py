@@ -10,6 +10,7 @@ from flint import arb, arb_mat, fmpq_mat
 
 from symbolic_pairing.algebra import balls, matrices
 from symbolic_pairing.algebra.numbers import RealMatrix, enclosed_matrix, rational_matrix
+from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.gramians.degree import mcmillan_degree
 from symbolic_pairing.notes import Note
@@ -44,6 +45,13 @@ class Gramian:
         if self.exact is not None:
             return rational_matrix(self.exact)
         return enclosed_matrix(self.ball, self.order, self.order)
+
+    def between(self, left: fmpq_mat, right: fmpq_mat) -> Real:
+        """left P rightᵀ, for two rows."""
+        column = right.transpose()
+        if self.exact is not None:
+            return Real((left * self.exact * column)[0, 0])
+        return Real.enclosed(lambda bits: (arb_mat(left) * self.ball(bits) * column)[0, 0])
 
     def leading(self, size: int) -> Gramian:
         """The block of the first `size` states."""

@@ -21,7 +21,6 @@ from typing import Literal
 from flint import arb, fmpq
 
 from symbolic_pairing.algebra import balls
-from symbolic_pairing.algebra.assignment import ranked_assignments
 from symbolic_pairing.algebra.numbers import Entries, parts
 from symbolic_pairing.algebra.polynomials import X, valuation
 from symbolic_pairing.algebra.rationals import parse_decimal, to_float
@@ -29,7 +28,7 @@ from symbolic_pairing.errors import PairingError
 from symbolic_pairing.frequency.response import is_large, response_ball
 from symbolic_pairing.measures.named import rga
 from symbolic_pairing.measures.problem import Problem
-from symbolic_pairing.measures.ranking import Pairing
+from symbolic_pairing.measures.ranking import Pairing, ranked_pairings
 from symbolic_pairing.measures.result import Result
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.steady import steady_point
@@ -65,11 +64,7 @@ def preferred(problem: Problem, results: Mapping[str, Result]) -> tuple[Ranking,
         return round(_GRAIN * (bias + sum(table[i][j] for table in tables)))
 
     costs = [[cost(i, j) for j in range(inputs)] for i in range(outputs)]
-    if outputs <= inputs:
-        return ranking, (chosen for _, chosen in ranked_assignments(costs))
-    ranked = ranked_assignments(list(zip(*costs, strict=True)))
-    inverses = ({i: j for j, i in enumerate(chosen)} for _, chosen in ranked)
-    return ranking, (tuple(map(inverse.get, range(outputs))) for inverse in inverses)
+    return ranking, (pairing for _, pairing in ranked_pairings(costs))
 
 
 def _ranking(problem: Problem, results: Mapping[str, Result]) -> Ranking:

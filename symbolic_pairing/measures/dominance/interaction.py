@@ -67,9 +67,8 @@ class Interaction:
         order, C = self.index.compare(1), _finite(self.matrix)
         if order is not None or C is None or any(x.terms for row in C for x in row):
             return None if order is None else order < 0
-        size = len(C)
-        A = matrices.identity(size) - fmpq_mat([[x.constant for x in row] for row in C])
-        return A.det() != 0 and min(A.solve(fmpq_mat(size, 1, [1] * size)).entries()) > 0
+        rational = fmpq_mat([[x.constant for x in row] for row in C])
+        return is_m_matrix(matrices.identity(len(C)) - rational)
 
     @cached_property
     def is_column_dominant(self) -> bool | None:
@@ -79,6 +78,11 @@ class Interaction:
     def is_row_dominant(self) -> bool | None:
         """Rosenbrock's condition, equation 14."""
         return _columns_below_one(_limits(list(zip(*self._leading, strict=True))))
+
+
+def is_m_matrix(A: fmpq_mat) -> bool:
+    """For an A with no positive entry off its diagonal: whether A x = 1 has a positive solution."""
+    return A.det() != 0 and min(A.solve(fmpq_mat([[1]] * A.nrows())).entries()) > 0
 
 
 def interaction_at(

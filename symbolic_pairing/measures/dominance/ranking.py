@@ -188,15 +188,11 @@ def _limit(found: dict[Permutation, _Estimate], places: int) -> arb:
 
 def _no_choice(found: dict[Permutation, _Estimate]) -> Choice:
     if not found:
-        return Choice(notes=(Note("no-pairing", "No pairing has a bounded index."),))
+        return Choice.withheld("no-pairing", "No pairing has a bounded index.")
     best = pairing_text(min(found, key=lambda p: found[p].high))
-    return Choice(
-        notes=(
-            Note(
-                "search-limited",
-                f"Too many pairings come close to prove one the best. The least found is {best}.",
-            ),
-        )
+    return Choice.withheld(
+        "search-limited",
+        f"Too many pairings come close to prove one the best. The least found is {best}.",
     )
 
 

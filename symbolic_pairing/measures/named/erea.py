@@ -9,25 +9,16 @@ every element is stable.
 
 from __future__ import annotations
 
-from functools import partial
-
-from symbolic_pairing.measures import tolerance
-from symbolic_pairing.measures.effective_gains import effective_gains
+from symbolic_pairing.measures.effective_gains import effective_gains, weighted_relative_gains
 from symbolic_pairing.measures.function import function_of
 from symbolic_pairing.measures.measure import SCALING, Measure, Outcome
 from symbolic_pairing.measures.problem import Problem
-from symbolic_pairing.measures.record import Record
 from symbolic_pairing.measures.rga_rules import LEAST_EFFECTIVE_RGA_NUMBER
 
 
 def _compute(problem: Problem) -> Outcome:
     E = effective_gains(problem.plant, squared=True)
-    inversion = problem.gains.inverted(E, "the effective energy matrix")
-    return Outcome(
-        inversion.relative_gains,
-        tolerance=partial(tolerance.of_signs, problem, effective=E, is_squared=True),
-        record=Record(problem, inversion),
-    )
+    return weighted_relative_gains(problem, E, "the effective energy matrix", is_squared=True)
 
 
 MEASURE = Measure(

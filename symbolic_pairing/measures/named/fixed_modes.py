@@ -11,11 +11,12 @@ from __future__ import annotations
 
 from symbolic_pairing.algebra.complex_roots import all_roots
 from symbolic_pairing.errors import InputError
+from symbolic_pairing.frequency.unstable import least_stable_text
 from symbolic_pairing.measures.function import function_of
 from symbolic_pairing.measures.measure import Measure, Outcome
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.measures.ranking import pairing_json, pairing_text
-from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_root, pole_text
+from symbolic_pairing.plant.stability import is_stable_polynomial
 
 
 def _compute(problem: Problem) -> Outcome:
@@ -30,7 +31,7 @@ def _compute(problem: Problem) -> Outcome:
     unstable = [p for p, _ in factors if not is_stable_polynomial(p, plant.is_discrete)]
     verdict = "every fixed mode is stable" if factors else "a controller can move every pole"
     if unstable:
-        pole = pole_text(least_stable_root(unstable[0], plant.is_discrete), plant.is_discrete)
+        pole = least_stable_text(unstable[0], plant.is_discrete)
         verdict = f"the mode at {pole} is not stable, so no controller stabilizes these loops"
     problem.note("judged-pairing", f"For the pairing {pairing_text(pairing)}: {verdict}.")
     details = {"judged": pairing_json(pairing), "stable": not unstable}

@@ -9,9 +9,7 @@ does not depend on units. H has no signs, so the array says nothing about integr
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-from symbolic_pairing.algebra.numbers import RealMatrix, parts
+from symbolic_pairing.algebra.numbers import RealMatrix
 from symbolic_pairing.frequency.relative_gains import derived_singular_error
 from symbolic_pairing.measures.function import function_of
 from symbolic_pairing.measures.gramian_arrays import hankel_array
@@ -19,9 +17,8 @@ from symbolic_pairing.measures.measure import EMPHASIS, Measure, Outcome
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.measures.ranking import Choice
 from symbolic_pairing.measures.record import Record
-from symbolic_pairing.measures.rules import PairingArray, Rule, least_distance
-from symbolic_pairing.notes import Note
-from symbolic_pairing.plant.element import Index
+from symbolic_pairing.measures.rga_rules import with_signs
+from symbolic_pairing.measures.rules import PairingArray, Rule
 
 _NORMS = "the matrix of Hankel norms"
 
@@ -52,13 +49,9 @@ def _two_by_two(problem: Problem, H: RealMatrix) -> RealMatrix | None:
 
 
 def _choose(table: PairingArray) -> Choice:
-    def is_positive(at: Index) -> bool:
-        entry = table.entries[at[0]][at[1]]
-        return entry is not None and parts(entry)[0].sign() == 1
-
-    choice = least_distance(table, is_positive)
+    choice = with_signs(table)
     if choice.pairing is None:
-        return replace(choice, notes=(Note("no-pairing", "No pairing has only positive entries."),))
+        return Choice.withheld("no-pairing", "No pairing has only positive entries.")
     return choice
 
 

@@ -23,7 +23,7 @@ from symbolic_pairing.measures.detuning import Detuning, Finding
 from symbolic_pairing.measures.function import function_of
 from symbolic_pairing.measures.measure import Measure, Outcome
 from symbolic_pairing.measures.problem import Problem
-from symbolic_pairing.measures.ranking import pairing_json, pairing_text, pairs
+from symbolic_pairing.measures.ranking import pairing_json, pairing_text, pairs, pairs_text
 from symbolic_pairing.measures.rules import distance_from_pairing
 from symbolic_pairing.measures.screen import Screen
 from symbolic_pairing.progress import tracked
@@ -57,8 +57,7 @@ class _Search:
                         "screen one pairing with --pairing"
                     )
                 if objection := self._screen.steady_objection((*others, last)):
-                    names = ", ".join(f"y{i + 1}-u{j + 1}" for i, j in (*others, last))
-                    return f"in the subsystem {names}, {objection.reason}"
+                    return f"in the subsystem {pairs_text((*others, last))}, {objection.reason}"
         fixed = self._screen.fixed_mode(pairs(start)) if len(start) == self._size else None
         return fixed.reason if fixed else None
 

@@ -14,7 +14,7 @@ from dataclasses import replace
 from typing import Any
 
 from symbolic_pairing.algebra.expressions import to_text
-from symbolic_pairing.algebra.numbers import Entries, parts
+from symbolic_pairing.algebra.numbers import Entries
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndefinedError, UnstableError
 from symbolic_pairing.frequency.response import is_large
@@ -23,9 +23,14 @@ from symbolic_pairing.measures import tight_systems
 from symbolic_pairing.measures.function import function_of
 from symbolic_pairing.measures.measure import EMPHASIS, Measure, Outcome
 from symbolic_pairing.measures.problem import Problem
-from symbolic_pairing.measures.ranking import Choice, pairing_json, pairing_text, pairs
+from symbolic_pairing.measures.ranking import Choice, pairing_json, pairing_text
 from symbolic_pairing.measures.rga_rules import steady_state_warnings
-from symbolic_pairing.measures.rules import LEAST_MHIIA_NUMBER, NEAREST_ONE, PairingArray
+from symbolic_pairing.measures.rules import (
+    LEAST_MHIIA_NUMBER,
+    NEAREST_ONE,
+    PairingArray,
+    zero_pairs,
+)
 from symbolic_pairing.notes import Note
 from symbolic_pairing.plant.element import Index
 from symbolic_pairing.plant.stability import is_stable_polynomial
@@ -67,13 +72,11 @@ def _closing_notes(problem: Problem, reports: Sequence[Mapping[str, Any]]) -> It
             "The other outputs are held at zero (--tight perfect): ḡ is the Schur complement.",
         )
     if differing := [r["element"] for r in reports if r.get("perfect") is False]:
-        yield (
-            Note(
-                "tight-control",
-                f"For {_places(differing)}, the paper's equations (k > 0) do not hold the other "
-                "outputs at zero, so ḡ differs from the Schur complement. Use --tight perfect "
-                "to hold them.",
-            )
+        yield Note(
+            "tight-control",
+            f"For {_places(differing)}, the paper's equations (k > 0) do not hold the other "
+            "outputs at zero, so ḡ differs from the Schur complement. Use --tight perfect "
+            "to hold them.",
         )
     if unstable := [r["element"] for r in reports if "hankel_norm" in r and not r["stable"]]:
         yield Note(
@@ -89,12 +92,10 @@ def _closing_notes(problem: Problem, reports: Sequence[Mapping[str, Any]]) -> It
         for at, report in stable
         if tight_systems.has_unstable_inputs(tight_systems.tight_control_of(plant, at, tight))
     ]:
-        yield (
-            Note(
-                "tight-control",
-                f"For {_places(hidden)}, ḡ is stable but the inputs of the other loops are not, "
-                "so no stable controller gives that tight control.",
-            )
+        yield Note(
+            "tight-control",
+            f"For {_places(hidden)}, ḡ is stable but the inputs of the other loops are not, "
+            "so no stable controller gives that tight control.",
         )
 
 
@@ -108,10 +109,7 @@ def _pairing_notes(problem: Problem, entries: Entries, choice: Choice) -> Iterat
         return
     if any(entry is None for row in entries for entry in row):
         yield Note("search-limited", "Pairings that meet an undefined entry were not compared.")
-    paired = pairs(choice.pairing)
-    for i, j in paired:
-        if (entry := entries[i][j]) is not None and parts(entry)[0].is_zero:
-            yield Note("zero-entry", f"The pair y{i + 1}-u{j + 1} has an entry of zero.")
+    yield from zero_pairs(entries, choice.pairing)
     if not is_large(problem.plant):
         yield from steady_state_warnings(problem.screen, choice.pairing)
 

@@ -8,22 +8,20 @@ The average residence time is -g'(0)/g(0). It must be positive, and every elemen
 
 from __future__ import annotations
 
-from functools import partial
-
 from flint import fmpq, fmpq_mat
 
 from symbolic_pairing.algebra.numbers import rational_matrix
 from symbolic_pairing.algebra.rationals import round_significant
 from symbolic_pairing.errors import UndefinedError
-from symbolic_pairing.measures import tolerance
+from symbolic_pairing.frequency.unstable import least_stable_text
+from symbolic_pairing.measures.effective_gains import weighted_relative_gains
 from symbolic_pairing.measures.function import function_of
 from symbolic_pairing.measures.measure import SCALING, Measure, Outcome
 from symbolic_pairing.measures.problem import Problem
-from symbolic_pairing.measures.record import Record
 from symbolic_pairing.measures.rga_rules import LEAST_EFFECTIVE_RGA_NUMBER
 from symbolic_pairing.plant.element import Index, element_name
 from symbolic_pairing.plant.plant import Plant
-from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_root, pole_text
+from symbolic_pairing.plant.stability import is_stable_polynomial
 from symbolic_pairing.plant.steady import finite_gains, steady_point
 
 
@@ -32,7 +30,7 @@ def residence_time(plant: Plant, at: Index) -> fmpq:
     element = plant.elements[at[0]][at[1]]
     for _, rational in element.terms:
         if not is_stable_polynomial(rational.den, plant.is_discrete):
-            pole = pole_text(least_stable_root(rational.den, plant.is_discrete), plant.is_discrete)
+            pole = least_stable_text(rational.den, plant.is_discrete)
             raise UndefinedError(
                 f"{element_name(at)} has a pole at {pole}, so its step response does not settle "
                 "and it has no residence time; use rga"
@@ -56,12 +54,7 @@ def normalized_gains(plant: Plant) -> fmpq_mat:
 
 def _compute(problem: Problem) -> Outcome:
     normalized = rational_matrix(normalized_gains(problem.plant))
-    inversion = problem.gains.inverted(normalized, "the normalized gain matrix")
-    return Outcome(
-        inversion.relative_gains,
-        tolerance=partial(tolerance.of_signs, problem, effective=normalized),
-        record=Record(problem, inversion),
-    )
+    return weighted_relative_gains(problem, normalized, "the normalized gain matrix")
 
 
 MEASURE = Measure(

@@ -18,11 +18,11 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra import expressions as tree
-from symbolic_pairing.algebra.elimination import eliminate
 from symbolic_pairing.algebra.formulas import Formula
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.roots import real_roots
 from symbolic_pairing.errors import UndecidedError
+from symbolic_pairing.frequency.poles import characteristic_numerator
 from symbolic_pairing.measures.variation import series
 from symbolic_pairing.measures.variation.family import Family, Span, simplest_between
 from symbolic_pairing.plant.parametric import ParametricElement, ParametricModel, model_of
@@ -113,9 +113,7 @@ def _of_poles(model: ParametricModel, span: Span, with_minors: bool) -> Iterator
     yield from (num[-1].num for num, den in tops if len(num) > len(den))
     denominators = [g.den for g in rationals]
     if model.plant.form == "ss":
-        x, A = field.symbol(model.variable), model.state_space().A
-        shifted = [[x * int(i == j) - a for j, a in enumerate(row)] for i, row in enumerate(A)]
-        denominators.append(eliminate(shifted, [], field.one)[0].num)
+        denominators.append(characteristic_numerator(model))
     unstable = []
     for factor in (f for f in _factors(denominators) if not _is_static(f)):
         crossings = list(_crossings(factor, discrete))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from symbolic_pairing.algebra.elimination import dot, product, trace
+from symbolic_pairing.algebra.elimination import trace
 from symbolic_pairing.algebra.formulas import Formula
 from symbolic_pairing.algebra.polynomials import RationalFunction
 from symbolic_pairing.errors import UnsupportedError
@@ -26,14 +26,13 @@ class ElementFormulas:
         name = family.span.name
         solver = SymbolicSolver(family.problem.plant, weight)
         solver.field.start_request()
-        system = solver.model.realization([[rational]])
+        system = solver.with_gramians(solver.model.realization([[rational]]))
         self.order = len(system.A)
         self.delay, self.direct = univariate(delay, name), univariate(system.D[0][0], name)
         self.energy = self.trace = RationalFunction(0)
         if system.A:
-            P, c = solver.controllability(system), system.C[0]
-            self.energy = univariate(dot(c, [dot(row, c) for row in P]), name)
-            self.trace = univariate(trace(product(P, solver.observability(system))), name)
+            self.energy = univariate(system.energy, name)
+            self.trace = univariate(trace(system.PQ), name)
 
     def derivative(self) -> ElementFormulas:
         """Of r with respect to the parameter, under the same delay."""
