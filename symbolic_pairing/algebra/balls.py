@@ -46,12 +46,12 @@ def doubling(start: int, limit: int) -> Iterator[int]:
 
 
 def midpoint(ball: arb) -> fmpq:
-    return _dyadic(ball.mid())
+    return ball.mid().fmpq()
 
 
 def bounds(ball: arb) -> tuple[fmpq, fmpq]:
     """The exact ends of a finite ball."""
-    middle, radius = midpoint(ball), _dyadic(ball.rad())
+    middle, radius = midpoint(ball), ball.rad().fmpq()
     return middle - radius, middle + radius
 
 
@@ -63,8 +63,3 @@ def between(low: fmpq, high: fmpq) -> arb:
 def unbounded() -> arb:
     """The ball that says nothing, for a step that needs more precision."""
     return arb.nan()
-
-
-def _dyadic(exact: arb) -> fmpq:
-    mantissa, exponent = exact.man_exp()
-    return mantissa * fmpq(2) ** int(exponent)

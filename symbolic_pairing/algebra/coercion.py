@@ -12,7 +12,7 @@ from symbolic_pairing import limits
 from symbolic_pairing.algebra import expressions as tree
 from symbolic_pairing.algebra.expressions import Expression
 from symbolic_pairing.algebra.grammar import parse
-from symbolic_pairing.algebra.rationals import to_sympy
+from symbolic_pairing.algebra.rationals import from_sympy, to_sympy
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import InputError, excerpt
@@ -34,7 +34,7 @@ def as_expression(value: object) -> Expression:
     if isinstance(value, str):
         return parse(value)
     if is_sympy(value):
-        return _from_sympy(value, limits.NESTING)
+        return _sympy_tree(value, limits.NESTING)
     if isinstance(value, fmpq | fmpz):
         return _from_fraction(fmpq(value))
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
@@ -142,25 +142,25 @@ def _power(base: Real, exponent: fmpq) -> Real:
     return result if exponent >= 0 else _divided(Real(1), result)
 
 
-def _from_sympy(value: SympyObject, depth: int) -> Expression:
+def _sympy_tree(value: SympyObject, depth: int) -> Expression:
     import sympy
 
     limits.require_within(limits.NESTING - depth, limits.NESTING, "nesting")
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, sympy.Rational):
-        return _from_fraction(fmpq(int(value.p), int(value.q)))
+        return _from_fraction(from_sympy(value))
     if isinstance(value, sympy.Float):
         is_double = sympy.Float(float(value), precision=53) == value
         return as_expression(float(value) if is_double else str(value))
     if isinstance(value, sympy.Symbol):
         return tree.Name(value.name)
     if isinstance(value, sympy.Pow) and value.exp.is_Integer and value.exp < 0:
-        below = _from_sympy(value.base**-value.exp, depth - 1)
+        below = _sympy_tree(value.base**-value.exp, depth - 1)
         return tree.Quotient(tree.from_rational(1), below)
     if not isinstance(value, sympy.Add | sympy.Mul | sympy.Pow | sympy.exp):
         raise InputError(f"{excerpt(str(value))} is not a rational function with a dead time")
-    parts = tuple(_from_sympy(argument, depth - 1) for argument in value.args)
+    parts = tuple(_sympy_tree(argument, depth - 1) for argument in value.args)
     if isinstance(value, sympy.exp):
         return tree.Call("exp", parts[0])
     if isinstance(value, sympy.Pow):
@@ -175,8 +175,5 @@ def _as_fraction(factors: tuple[Expression, ...]) -> Expression:
     one = tree.from_rational(1)
     above = [f.above if isinstance(f, tree.Quotient) else f for f in factors]
     below = [f.below for f in factors if isinstance(f, tree.Quotient)]
-    above = [factor for factor in above if factor != one] or [one]
-    top = above[0] if len(above) == 1 else tree.Product(tuple(above))
-    if not below:
-        return top
-    return tree.Quotient(top, below[0] if len(below) == 1 else tree.Product(tuple(below)))
+    top = tree.product_of([factor for factor in above if factor != one])
+    return tree.Quotient(top, tree.product_of(below)) if below else top

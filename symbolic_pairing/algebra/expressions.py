@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -90,6 +90,10 @@ def is_dead_time(node: Expression) -> bool:
     return isinstance(node, Call) and node.function == "exp" and "s" in names(node)
 
 
+def has_dead_time(node: Expression) -> bool:
+    return any(map(is_dead_time, walk(node)))
+
+
 def is_multiple_of(node: Expression, name: str) -> bool:
     """Whether the name is a factor of every term, as written."""
     match node:
@@ -130,6 +134,18 @@ def without_spelling(node: Expression) -> Expression:
     )
 
 
+def sum_of(terms: Sequence[Expression]) -> Expression:
+    """One term stands alone, and none make zero."""
+    return Sum(tuple(terms)) if len(terms) > 1 else terms[0] if terms else from_rational(0)
+
+
+def product_of(factors: Sequence[Expression]) -> Expression:
+    """One factor stands alone, and none make one."""
+    if len(factors) > 1:
+        return Product(tuple(factors))
+    return factors[0] if factors else from_rational(1)
+
+
 def from_rational(value: fmpq | int) -> Expression:
     value = fmpq(value)
     if value < 0:
@@ -150,9 +166,7 @@ def from_polynomial(polynomial: fmpq_poly, variable: str) -> Expression:
             monomial = Name(variable) if power == 1 else Power(Name(variable), from_rational(power))
             term = monomial if abs(coefficient) == 1 else Product((term, monomial))
         terms.append(term if coefficient > 0 else Negation(term))
-    if not terms:
-        return from_rational(0)
-    return terms[0] if len(terms) == 1 else Sum(tuple(terms))
+    return sum_of(terms)
 
 
 def to_text(node: Expression) -> str:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from symbolic_pairing.algebra.rationals import sign_of, to_sympy
+from symbolic_pairing.algebra.rationals import from_sympy, sign_of, to_sympy
 from symbolic_pairing.algebra.reals import Atom, Real
 from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import LimitError, UndefinedError, UnsupportedError
@@ -295,11 +295,7 @@ class _Symbolic(Atom):
 def symbolic(value: Formula | SympyObject) -> Real:
     """A formula, or a SymPy expression, as a number that has a closed form and no enclosure."""
     if not isinstance(value, Formula):
-        return (
-            Real(fmpq(int(value.p), int(value.q)))
-            if value.is_Rational
-            else Real.of(_Symbolic(value))
-        )
+        return Real(from_sympy(value)) if value.is_Rational else Real.of(_Symbolic(value))
     constant = value.constant
     return Real.of(_Symbolic(value.to_sympy())) if constant is None else Real(constant)
 

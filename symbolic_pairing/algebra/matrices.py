@@ -11,8 +11,7 @@ from symbolic_pairing.algebra.rationals import to_float, to_sympy
 from symbolic_pairing.algebra.sympy_object import SympyObject
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from symbolic_pairing.algebra.arrays import Floats
 
 _PRIME = 2**61 - 1
 
@@ -136,7 +135,7 @@ def matrix_to_sympy(matrix: fmpq_mat) -> SympyObject:
     return sympy.ImmutableMatrix(matrix.nrows(), matrix.ncols(), entries)
 
 
-def matrix_to_floats(matrix: fmpq_mat) -> NDArray[np.float64]:
+def matrix_to_floats(matrix: fmpq_mat) -> Floats:
     import numpy as np
 
     entries = [to_float(entry) for entry in matrix.entries()]

@@ -6,9 +6,8 @@ from functools import reduce
 from operator import add, mul
 from typing import TYPE_CHECKING
 
-from flint import fmpq
-
 from symbolic_pairing.algebra.formulas import Formula, FormulaField
+from symbolic_pairing.algebra.rationals import from_sympy
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -27,7 +26,7 @@ def vanishes(form: Expr) -> bool:
 
     def converted(x: Expr) -> Formula:
         if x.is_Rational:
-            return field.of(fmpq(int(x.p), int(x.q)))
+            return field.of(from_sympy(x))
         if (key := x if x.is_Symbol else _radicand(x)) is not None:
             return field.symbol(names[key]) ** (int(x.exp.p) if x.is_Pow else 1)
         if x.is_Pow:

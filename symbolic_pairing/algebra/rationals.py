@@ -58,6 +58,10 @@ def to_sympy(value: fmpq) -> SympyObject:
     return sympy.Rational(int(value.p), int(value.q))
 
 
+def from_sympy(value: SympyObject) -> fmpq:
+    return fmpq(int(value.p), int(value.q))
+
+
 def sign_of(value: fmpq) -> int:
     return (value > 0) - (value < 0)
 
@@ -87,6 +91,11 @@ class Rounded(NamedTuple):
     @property
     def value(self) -> fmpq:
         return self.mantissa * fmpq(10) ** self.exponent
+
+    def trimmed(self) -> str:
+        """The text without the zeros that end its decimals."""
+        digits, mark, exponent = str(self).partition("e")
+        return (digits.rstrip("0").rstrip(".") if "." in digits else digits) + mark + exponent
 
     def __str__(self) -> str:
         if self.mantissa == 0:

@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mpoly
 
 from symbolic_pairing.algebra.formulas import Formula, FormulaField
 from symbolic_pairing.algebra.latex import name_latex
-from symbolic_pairing.algebra.rationals import terminating_text
+from symbolic_pairing.algebra.rationals import from_sympy, terminating_text
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -90,7 +90,7 @@ def sympy_latex(form: Expr, decimals: bool) -> str:
             outside, radicand, is_below = split
             return tidied(outside * root(radicand) ** (-1 if is_below else 1))
         if decimals and part.is_Rational and part.q != 1:
-            text = terminating_text(fmpq(int(part.p), int(part.q)))
+            text = terminating_text(from_sympy(part))
             return part if text is None or len(text) > _LONGEST_DECIMAL else sympy.Float(text)
         if part.is_Pow:
             return sympy.Pow(tidied(part.base), part.exp, evaluate=False)

@@ -102,7 +102,7 @@ class Numerals:
         is_round = text.endswith("000") and number.field is not None and not is_float
         if is_round and number.compare(near := parse_decimal(text)) == 0:
             return self.rounded(near)
-        return text if text == "0" else _marked(decimal_latex(text))
+        return printed(text)
 
     def forms(self, value: Value) -> list[str]:
         """The sides that end an equation: the exact form, and then its decimal."""
@@ -169,8 +169,7 @@ class Numerals:
         near = round_significant(value, digits)
         if near.value != value:
             return None
-        mantissa, mark, exponent = str(near).partition("e")
-        mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+        mantissa, mark, exponent = near.trimmed().partition("e")
         if mark and -8 <= int(exponent) < 0 and len(mantissa) <= 3:
             return terminating_text(value)
         return decimal_latex(mantissa + mark + exponent)
@@ -250,11 +249,6 @@ def signed_sum(terms: Sequence[str]) -> str:
     return first + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in others)
 
 
-def _marked(latex: str) -> str:
-    """The sign stays in front, where sums look for it."""
-    return re.sub("^-?", rf"\g<0>{ROUNDED}", latex)
-
-
 def _fraction(value: fmpq) -> str:
     if value.q == 1:
         return str(value.p)
@@ -268,5 +262,5 @@ def _piece(cells: list[list[str]], entry: str) -> Piece:
 
 
 def printed(decimal: str) -> str:
-    """A decimal that a measure has already rounded."""
-    return decimal if decimal == "0" else _marked(decimal_latex(decimal))
+    """A decimal that is already rounded. Its sign stays in front, where sums look for it."""
+    return decimal if decimal == "0" else re.sub("^-?", rf"\g<0>{ROUNDED}", decimal_latex(decimal))

@@ -38,7 +38,8 @@ def product(factors: Iterable[Expression]) -> Expression:
         above += _factors(factor)
     if any(is_number(factor, 0) for factor in above) and not below:
         return ZERO
-    return tree.Quotient(_joined(above), _joined(below)) if below else _joined(above)
+    top = tree.product_of(above)
+    return tree.Quotient(top, tree.product_of(below)) if below else top
 
 
 def quotient(above: Expression, below: Expression) -> Expression:
@@ -49,8 +50,7 @@ def quotient(above: Expression, below: Expression) -> Expression:
 
 def total(terms: Iterable[Expression]) -> Expression:
     flat = [t for term in terms for t in (term.terms if isinstance(term, tree.Sum) else (term,))]
-    kept = [term for term in flat if not is_number(term, 0)] or [ZERO]
-    return kept[0] if len(kept) == 1 else tree.Sum(tuple(kept))
+    return tree.sum_of([term for term in flat if not is_number(term, 0)])
 
 
 def power(variable: str, exponent: int) -> Expression:
@@ -161,10 +161,6 @@ def _factors(node: Expression) -> list[Expression]:
     return [factor for factor in factors if not is_number(factor, 1)]
 
 
-def _joined(factors: list[Expression]) -> Expression:
-    return tree.Product(tuple(factors)) if len(factors) > 1 else factors[0] if factors else ONE
-
-
 def _polynomial(coefficients: Sequence[object], variable: str, in_delays: bool) -> Expression:
     degree = len(coefficients) - 1
     limits.require_within(degree, limits.DEGREE, "an element's degree")
@@ -174,7 +170,7 @@ def _polynomial(coefficients: Sequence[object], variable: str, in_delays: bool) 
     for k, coefficient in enumerate(map(as_expression, coefficients)):
         size = coefficient.operand if isinstance(coefficient, tree.Negation) else coefficient
         if not is_number(size, 0):
-            term = _joined(
+            term = tree.product_of(
                 [*_factors(size), *_factors(power(variable, -k if in_delays else degree - k))]
             )
             terms.append(term if size is coefficient else tree.Negation(term))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from flint import fmpq, fmpq_mat
 
@@ -13,39 +13,42 @@ from symbolic_pairing.algebra import expressions as tree
 from symbolic_pairing.algebra.coercion import as_expression, as_rational, is_sympy
 from symbolic_pairing.algebra.expansion_cost import ExpansionCost
 from symbolic_pairing.algebra.expressions import Expression
+from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import InputError, excerpt, located, suggestion
 from symbolic_pairing.plant.disturbance import NO_DISTURBANCE, Disturbance
-from symbolic_pairing.plant.table import ModelMatrix
+from symbolic_pairing.plant.table import ModelMatrix, model_shape
 
 VARIABLES = frozenset({"s", "z"})
+
+SampleTime: TypeAlias = fmpq | Literal[True] | None
+"""None in continuous time, and True for a sample time that is not specified."""
 
 
 @dataclass(frozen=True, eq=False)
 class Definition:
     """The tables as written (`G`; `A`, `B`, `C`, `D`; or `K`) and what goes with them.
 
-    `dt` is None in continuous time, and True for a sample time that is not specified.
     `values` are the parameters' values, and `symbols` the caller's own SymPy symbols.
     `hidden_modes` are the coefficients of a polynomial whose roots are modes that `G` hides.
     `settled` are the values that a script was given when it was read.
     """
 
     tables: Mapping[str, ModelMatrix]
-    dt: fmpq | Literal[True] | None = None
+    dt: SampleTime = None
     name: str | None = None
     source: str | None = None
     inputs: tuple[str, ...] | None = None
     outputs: tuple[str, ...] | None = None
     positive: frozenset[str] = frozenset()
     values: Mapping[str, Expression] = field(default_factory=dict)
-    symbols: Mapping[str, Any] = field(default_factory=dict)
+    symbols: Mapping[str, SympyObject] = field(default_factory=dict)
     hidden_modes: tuple[fmpq, ...] = (fmpq(1),)
     disturbance: Disturbance = NO_DISTURBANCE
     settled: Mapping[str, Expression] = field(default_factory=dict)
 
     @property
     def shape(self) -> tuple[int, int]:
-        return next(self.tables[key] for key in "GDK" if key in self.tables).shape
+        return model_shape(self.tables)
 
     @property
     def names(self) -> frozenset[str]:
@@ -55,10 +58,15 @@ class Definition:
         """Of the plant from the disturbances to the outputs."""
         own = self.disturbance
         inputs = own.labels or tuple(f"d{k + 1}" for k in range(own.count))
-        found = Definition(own.model(self.tables), self.dt, inputs=inputs, outputs=self.outputs)
-        values = {name: value for name, value in self.values.items() if name in found.names}
-        positive = self.positive & found.names
-        return replace(found, positive=positive, values=values, symbols=self.symbols)
+        found = Definition({}, self.dt, inputs=inputs, outputs=self.outputs, symbols=self.symbols)
+        return found.with_tables(own.model(self.tables), positive=self.positive, values=self.values)
+
+    def with_tables(self, tables: Mapping[str, ModelMatrix], **changes: Any) -> Definition:
+        """Another model, without disturbances. What is known of its parameters is kept."""
+        new = replace(self, tables=tables, disturbance=NO_DISTURBANCE, **changes)
+        kept = new.names
+        values = {name: value for name, value in new.values.items() if name in kept}
+        return replace(new, positive=new.positive & kept, values=values)
 
     def check(self) -> None:
         self._check_variable()
@@ -99,7 +107,7 @@ class Definition:
                     raise InputError(f"it is declared positive, and given {tree.to_text(value)}")
 
 
-def sample_time(dt: object) -> fmpq | Literal[True] | None:
+def sample_time(dt: object) -> SampleTime:
     if dt is None or dt is False:
         return None
     if dt is True:
@@ -131,15 +139,14 @@ def labels(key: str, value: object) -> tuple[str, ...] | None:
     if value is None:
         return None
     items = [value] if isinstance(value, str) else value
-    if not isinstance(items, Iterable) or isinstance(items, Mapping):
-        raise InputError(f'{key} must be a list of names, such as ["a", "b"]')
-    items = [item.name if is_sympy(item) and item.is_Symbol else item for item in items]
-    if not all(isinstance(item, str) for item in items):
-        raise InputError(f'{key} must be a list of names, such as ["a", "b"]')
-    return tuple(item.strip() for item in items)
+    if isinstance(items, Iterable) and not isinstance(items, Mapping):
+        items = [item.name if is_sympy(item) and item.is_Symbol else item for item in items]
+        if all(isinstance(item, str) for item in items):
+            return tuple(item.strip() for item in items)
+    raise InputError(f'{key} must be a list of names, such as ["a", "b"]')
 
 
-def own_symbols(value: object) -> dict[str, Any]:
+def own_symbols(value: object) -> dict[str, SympyObject]:
     """The SymPy symbols in a matrix or nested list, so that results come back in them."""
     if is_sympy(value):
         return {symbol.name: symbol for symbol in getattr(value, "free_symbols", ())}
@@ -155,17 +162,19 @@ def state_tables(A: object, B: object, C: object, D: object) -> dict[str, ModelM
     b = ModelMatrix.of("B", B, flat_is_column=states > 1)
     c = ModelMatrix.of("C", C, flat_is_column=states == 1)
     if a.shape[1] != states:
-        raise InputError(f"A must be square, and is {_size(a)}")
+        raise InputError(f"A must be square, and is {a.size_text}")
     if b.shape[0] != states:
-        raise InputError(f"B must have {states} rows, one for each state of A, and is {_size(b)}")
+        raise InputError(
+            f"B must have {states} rows, one for each state of A, and is {b.size_text}"
+        )
     if c.shape[1] != states:
-        raise InputError(f"C must have {states} columns, one for each state, and is {_size(c)}")
+        raise InputError(f"C must have {states} columns, one for each state, and is {c.size_text}")
     shape = c.shape[0], b.shape[1]
     d = ModelMatrix.of("D", 0 if D is None else D, flat_is_column=shape[1] == 1)
-    if d.shape == (1, 1) and not d.names and d.rational[0, 0] == 0:
+    if d.is_lone_zero:
         d = ModelMatrix.of("D", fmpq_mat(*shape))
     if d.shape != shape:
-        raise InputError(f"D must be {shape[0]}×{shape[1]} to match C and B, and is {_size(d)}")
+        raise InputError(f"D must be {shape[0]}×{shape[1]} to match C and B, and is {d.size_text}")
     return {"A": a, "B": b, "C": c, "D": d}
 
 
@@ -175,12 +184,12 @@ def first_order_table(K: object, tau: object, theta: object) -> ModelMatrix:
     delays = ModelMatrix.of("theta", fmpq_mat(*gains.shape) if theta is None else theta)
     for table in (gains, lags, delays):
         if table.shape != gains.shape:
-            raise InputError(f"{table.name} must be {_size(gains)} like K, and is {_size(table)}")
+            raise InputError(
+                f"{table.name} must be {gains.size_text} like K, and is {table.size_text}"
+            )
         if table.names & VARIABLES:
             raise InputError(f"{table.name} holds s or z; give a transfer matrix as G")
-    rows: Iterable[tuple[Sequence[Expression], ...]] = zip(
-        gains.rows, lags.rows, delays.rows, strict=True
-    )
+    rows = zip(gains.rows, lags.rows, delays.rows, strict=True)
     return ModelMatrix.of("G", [list(map(_first_order, *row)) for row in rows])
 
 
@@ -191,7 +200,3 @@ def _first_order(gain: Expression, lag: Expression, delay: Expression) -> Expres
         exponent = tree.Negation(s) if value == 1 else tree.Product((tree.Negation(delay), s))
         gain = tree.Product((gain, tree.Call("exp", exponent)))
     return tree.Quotient(gain, tree.Sum((tree.Product((lag, s)), tree.from_rational(1))))
-
-
-def _size(table: ModelMatrix) -> str:
-    return f"{table.shape[0]}×{table.shape[1]}"

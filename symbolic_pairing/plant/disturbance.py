@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from flint import fmpq_mat
 
 from symbolic_pairing.errors import InputError
-from symbolic_pairing.plant.table import ModelMatrix
+from symbolic_pairing.plant.table import ModelMatrix, model_shape
 
 KEYS = ("Gd", "Kd", "Bd", "Dd")
 
@@ -27,19 +27,15 @@ class Disturbance:
         model: Mapping[str, ModelMatrix],
     ) -> Disturbance:
         """From the given keys, beside a plant with these tables. A flat list is a column."""
-        outputs = _outputs(model)
+        outputs = model_shape(model)[0]
         keys = [key for key in KEYS if given.get(key) is not None]
         rows = {"Bd": model["A"].shape[0]} if "A" in model else {}
         tables = {
             key: ModelMatrix.of(key, given[key], flat_is_column=rows.get(key, outputs) > 1)
             for key in keys
         }
-        if keys in (["Bd"], ["Bd", "Dd"]):
-            direct = tables.get("Dd")
-            if not direct or (
-                direct.shape == (1, 1) and not direct.names and direct.rational[0, 0] == 0
-            ):
-                tables["Dd"] = ModelMatrix.of("Dd", fmpq_mat(outputs, tables["Bd"].shape[1]))
+        if keys == ["Bd"] or (keys == ["Bd", "Dd"] and tables["Dd"].is_lone_zero):
+            tables["Dd"] = ModelMatrix.of("Dd", fmpq_mat(outputs, tables["Bd"].shape[1]))
         return Disturbance(tables, labels)
 
     @property
@@ -68,13 +64,13 @@ class Disturbance:
             raise InputError("the plant has gains alone, so give its disturbance model as gains Kd")
         for key, table in self.tables.items():
             height, each = (
-                (plant["A"].shape[0], "state") if key == "Bd" else (_outputs(plant), "output")
+                (plant["A"].shape[0], "state") if key == "Bd" else (model_shape(plant)[0], "output")
             )
             if table.shape != (height, self.count) or not self.count:
                 width = f", and {self.count} columns like Bd" * (key == "Dd")
                 raise InputError(
                     f"the disturbance model {key} must have {height} rows, one for each {each}"
-                    f"{width}, and is {table.shape[0]}×{table.shape[1]}"
+                    f"{width}, and is {table.size_text}"
                 )
             for name in sorted(table.names & {"s", "z"}):
                 if key != "Gd":
@@ -89,7 +85,3 @@ class Disturbance:
 
 
 NO_DISTURBANCE = Disturbance()
-
-
-def _outputs(plant: Mapping[str, ModelMatrix]) -> int:
-    return next(plant[key] for key in "GDK" if key in plant).shape[0]

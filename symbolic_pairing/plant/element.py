@@ -101,10 +101,7 @@ class Element:
         return total
 
     def to_expression(self, variable: str) -> Expression:
-        terms = [_term_expression(delay, rational, variable) for delay, rational in self.terms]
-        if len(terms) > 1:
-            return tree.Sum(tuple(terms))
-        return terms[0] if terms else tree.from_rational(0)
+        return tree.sum_of([_term_expression(delay, r, variable) for delay, r in self.terms])
 
     def __add__(self, other: Element) -> Element:
         return Element.total(self.terms + other.terms)
@@ -126,11 +123,21 @@ def element_from(node: Expression, variable: str, may_predict: bool = False) -> 
     """Evaluate a tree whose only name is `variable`, within the limits."""
     element = _evaluate(node, variable)
     if element.terms and element.terms[0][0] < 0 and not may_predict:
-        raise InputError(
-            f"the dead time {rational_text(element.terms[0][0])} is negative, which would be a "
-            "prediction; a dead time θ is written exp(-θ*s)"
-        )
+        raise prediction_error(f"the dead time {rational_text(element.terms[0][0])}")
     return element
+
+
+def prediction_error(subject: str) -> InputError:
+    return InputError(
+        f"{subject} is negative, which would be a prediction; a dead time θ is written exp(-θ*s)"
+    )
+
+
+def whole_exponent(value: fmpq | None, written: Expression) -> int:
+    """`value` is None for an exponent that is not constant."""
+    if value is None or value.q != 1:
+        raise InputError(f"the exponent {excerpt(tree.to_text(written))} is not a whole number")
+    return int(value.p)
 
 
 def _evaluate(node: Expression, variable: str) -> Element:
@@ -145,10 +152,7 @@ def _evaluate(node: Expression, variable: str) -> Element:
             return -_evaluate(operand, variable)
         case tree.Sum(operands) | tree.Product(operands):
             combine = _checked_sum if isinstance(node, tree.Sum) else _checked_product
-            result = _evaluate(operands[0], variable)
-            for operand in operands[1:]:
-                result = combine(result, _evaluate(operand, variable))
-            return result
+            return reduce(combine, (_evaluate(operand, variable) for operand in operands))
         case tree.Quotient(above, below):
             inverse = _inverse(_evaluate(below, variable))
             return _checked_product(_evaluate(above, variable), inverse)
@@ -192,20 +196,15 @@ def _inverse(element: Element) -> Element:
 
 
 def _power(base: Element, exponent: Element, written: Expression) -> Element:
-    value = _constant(exponent)
-    if value is None or value.q != 1:
-        raise InputError(f"the exponent {excerpt(tree.to_text(written))} is not a whole number")
-    count = abs(int(value.p))
+    value = whole_exponent(_constant(exponent), written)
+    count = abs(value)
     limits.require_within(count, limits.EXPONENT, "an exponent")
     base = base if value >= 0 else _inverse(base)
     degree, bits = _size(base)
     _require_size(degree * count, bits * count)
     if len(base.terms) <= 1:
         return Element.of(base.rational**count, base.delay * count)
-    result = Element.of(1)
-    for _ in range(count):
-        result = _checked_product(result, base)
-    return result
+    return reduce(_checked_product, [base] * count, Element.of(1))
 
 
 def _size(element: Element) -> tuple[int, int]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -19,6 +19,7 @@ from symbolic_pairing.algebra.feasibility import can_hold
 from symbolic_pairing.algebra.formulas import Formula, FormulaField
 from symbolic_pairing.algebra.functions import Functions
 from symbolic_pairing.algebra.polynomials import RationalFunction
+from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import (
     InputError,
     LimitError,
@@ -28,7 +29,16 @@ from symbolic_pairing.errors import (
     located,
 )
 from symbolic_pairing.plant.definition import VARIABLES
-from symbolic_pairing.plant.element import DELAY_OPTIONS, Element, Index, element_from, element_name
+from symbolic_pairing.plant.element import (
+    DELAY_OPTIONS,
+    Element,
+    Index,
+    element_from,
+    element_name,
+    prediction_error,
+    whole_exponent,
+)
+from symbolic_pairing.plant.steady import steady_point
 
 if TYPE_CHECKING:
     from symbolic_pairing.plant.plant import Plant
@@ -88,10 +98,7 @@ class ParametricModel:
             elements = self.plant.tables["G"].evaluated(self.element_of)
             delays = {e.delay for row in elements for e in row if e.rational and e.delay}
             if not self.plant.is_discrete and can_hold(self.field, (), delays) is False:
-                raise InputError(
-                    "whatever the values of the parameters, some dead time is negative, which "
-                    "would be a prediction; a dead time θ is written exp(-θ*s)"
-                )
+                raise prediction_error("whatever the values of the parameters, some dead time")
             return elements
         system, zero = self.state_space(), self.field.zero
         x = self.field.symbol(self.variable)
@@ -113,7 +120,7 @@ class ParametricModel:
     def gains(self) -> Matrix:
         if self.plant.form == "gain":
             return self._constants("K")
-        point = fmpq(int(self.plant.is_discrete))
+        point = fmpq(steady_point(self.plant))
         gains: Matrix = [[] for _ in self.elements]
         for i, j in self.plant.indices:
             gain = self.elements[i][j].rational.at(self.variable, point)
@@ -250,7 +257,7 @@ def proper_parts(g: Formula, variable: str) -> tuple[list[Formula], list[Formula
     return [n - num[-1] * a for n, a in zip(num, lower, strict=False)], lower, num[-1]
 
 
-def to_sympy_matrix(matrix: Sequence[Sequence[Formula]]) -> Any:
+def to_sympy_matrix(matrix: Sequence[Sequence[Formula]]) -> SympyObject:
     import sympy
 
     return sympy.ImmutableMatrix([[entry.to_sympy() for entry in row] for row in matrix])
@@ -268,10 +275,7 @@ def check_entries(plant: Plant) -> None:
         swelling = max(map(check, tree.children(node)), default=1)
         if isinstance(node, tree.Power) and free.isdisjoint(tree.names(node.exponent)):
             power = element_from(node.exponent, plant.variable).rational.constant
-            if power is None or power.q != 1:
-                shown = excerpt(tree.to_text(node.exponent))
-                raise InputError(f"the exponent {shown} is not a whole number")
-            swelling *= max(1, abs(int(power.p)))
+            swelling *= max(1, abs(whole_exponent(power, node.exponent)))
             limits.require_within(swelling, 2 * limits.EXPONENT, "an exponent")
         if isinstance(node, tree.Quotient) and free.isdisjoint(tree.names(node.below)):
             element_from(tree.Quotient(tree.from_rational(1), node.below), plant.variable, True)
@@ -294,7 +298,4 @@ def _check_dead_time(plant: Plant, entry: Expression) -> None:
             model.element_of(call)
         element = model.element_of(entry)
         if element.rational and element.delay.sign() == -1:
-            raise InputError(
-                f"the dead time {element.delay.to_sympy()} is negative, which would be a "
-                "prediction; a dead time θ is written exp(-θ*s)"
-            )
+            raise prediction_error(f"the dead time {element.delay.to_sympy()}")

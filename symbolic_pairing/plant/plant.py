@@ -9,14 +9,15 @@ from typing import Any, Literal, NoReturn, TypedDict, TypeVar, Unpack
 
 from flint import fmpq, fmpq_mat
 
-from symbolic_pairing.algebra.expressions import without_spelling
+from symbolic_pairing.algebra.expressions import has_dead_time, without_spelling
 from symbolic_pairing.algebra.polynomials import RationalFunction
 from symbolic_pairing.algebra.rationals import to_sympy
+from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import InputError, UndefinedError, UnsupportedError
 from symbolic_pairing.plant import definition as checks
 from symbolic_pairing.plant import export, parametric, views
 from symbolic_pairing.plant.definition import VARIABLES, Definition
-from symbolic_pairing.plant.disturbance import NO_DISTURBANCE, Disturbance
+from symbolic_pairing.plant.disturbance import Disturbance
 from symbolic_pairing.plant.element import DELAY_OPTIONS, Element, Index, element_from
 from symbolic_pairing.plant.stability import is_stable_polynomial
 from symbolic_pairing.plant.statespace import StateSpace, realize
@@ -124,7 +125,7 @@ class Plant:
         return self.definition.dt is not None
 
     @property
-    def dt(self) -> Any:
+    def dt(self) -> SympyObject:
         """None in continuous time, True if unspecified, or else a SymPy rational."""
         dt = self.definition.dt
         return to_sympy(dt) if isinstance(dt, fmpq) else dt
@@ -146,35 +147,35 @@ class Plant:
     @property
     def has_delays(self) -> bool:
         """Whether there is continuous dead time."""
-        if self.parameters:
-            return views.has_dead_time(self)
+        if self.form == "tf" and self.parameters:
+            return any(map(has_dead_time, self.tables["G"].formulas))
         return self.form == "tf" and any(e.has_delay for row in self.elements for e in row)
 
     @cached_property
-    def G(self) -> Any:
+    def G(self) -> SympyObject:
         """The transfer matrix, as an immutable SymPy matrix."""
         return views.transfer_matrix(self)
 
     @cached_property
-    def K(self) -> Any:
+    def K(self) -> SympyObject:
         """The steady-state gains."""
         return views.gain_matrix(self)
 
     @cached_property
-    def A(self) -> Any:
+    def A(self) -> SympyObject:
         """The state matrix as given, or of a minimal realization of the transfer matrix."""
         return views.state_matrix(self, "A")
 
     @cached_property
-    def B(self) -> Any:
+    def B(self) -> SympyObject:
         return views.state_matrix(self, "B")
 
     @cached_property
-    def C(self) -> Any:
+    def C(self) -> SympyObject:
         return views.state_matrix(self, "C")
 
     @cached_property
-    def D(self) -> Any:
+    def D(self) -> SympyObject:
         return views.state_matrix(self, "D")
 
     @property
@@ -280,14 +281,15 @@ class Plant:
     def with_elements(self, elements: Sequence[Sequence[Element]], **changes: Any) -> Plant:
         """Another transfer matrix, with this plant's time domain and labels unless changed."""
         rows = [[element.to_expression(self.variable) for element in row] for row in elements]
-        return Plant(self._redefined({"G": ModelMatrix.of("G", rows)}, changes), elements)
+        tables = {"G": ModelMatrix.of("G", rows)}
+        return Plant(self.definition.with_tables(tables, **changes), elements)
 
     def with_state_space(self, system: StateSpace, **changes: Any) -> Plant:
         tables = {key: ModelMatrix.of(key, getattr(system, key)) for key in "ABCD"}
-        return Plant(self._redefined(tables, changes))
+        return Plant(self.definition.with_tables(tables, **changes))
 
     def with_gains(self, K: fmpq_mat) -> Plant:
-        return Plant(self._redefined({"K": ModelMatrix.of("K", K)}, {}))
+        return Plant(self.definition.with_tables({"K": ModelMatrix.of("K", K)}))
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Share work between measures. It lives as long as this object, and is not pickled."""
@@ -295,12 +297,6 @@ class Plant:
         if key not in memo:
             memo[key] = compute()
         return memo[key]
-
-    def _redefined(
-        self, tables: Mapping[str, ModelMatrix], changes: Mapping[str, Any]
-    ) -> Definition:
-        changes = {"disturbance": NO_DISTURBANCE, **changes}
-        return replace(self.definition, tables=tables, positive=frozenset(), values={}, **changes)
 
     def _check_entries(self) -> None:
         if self.parameters:
@@ -344,7 +340,7 @@ class Plant:
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Plant is immutable")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Plant, (self.definition,)
 
     def __repr__(self) -> str:

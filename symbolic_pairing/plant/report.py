@@ -33,7 +33,7 @@ def plant_report(plant: Plant) -> Blocks:
     for key, table in {**definition.tables, **definition.disturbance.tables}.items():
         height, width = table.shape
         if max(table.shape) > _LONGEST_SIDE:
-            yield stressed(f"{key} is {height}×{width}; --to toml prints it")
+            yield stressed(f"{key} is {table.size_text}; --to toml prints it")
             continue
         states = [f"x{k + 1}" for k in range(max(table.shape))]
         source = plant.disturbance if plant.disturbance and key.endswith("d") else plant

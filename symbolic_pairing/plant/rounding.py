@@ -13,12 +13,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import comb, prod
 
-from flint import acb, acb_poly, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, fmpq, fmpq_mat, fmpq_poly
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.polynomials import (
     RationalFunction,
     X,
+    at_ball,
     inverse_modulo,
     multiplicity,
     reciprocal,
@@ -76,7 +77,7 @@ class _Point:
         return acb(-c[0]) if c.degree() == 1 else -c[1] / 2 + acb(c[1] ** 2 / 4 - c[0]).sqrt()
 
     def size(self, polynomial: fmpq_poly) -> float:
-        return float(abs(acb_poly(polynomial)(self.root)).mid())
+        return float(abs(at_ball(polynomial, self.root)).mid())
 
 
 class _Restorer:
@@ -84,6 +85,7 @@ class _Restorer:
         self.near, self.near_a_pole = near, max(100 * near, _NEAR_A_POLE)
         self.settled: list[fmpq_poly] = []
         self.plant, self.origin, self.found = plant, steady_point(plant), Restoration()
+        self.steady = _Point(X - self.origin, True, True)
         if plant.form == "gain":
             rows = [list(map(Element.of, row)) for row in plant.tables["K"].rational.tolist()]
         else:
@@ -94,8 +96,7 @@ class _Restorer:
         )
 
     def run(self) -> Restoration:
-        plant, found = self.plant, self.found
-        steady = _Point(X - self.origin, True, True)
+        plant, found, steady = self.plant, self.found, self.steady
         self._move_roots(steady)
         self._drop_noise()
         clusters = list(self._unstable_points())
@@ -122,10 +123,10 @@ class _Restorer:
     @cached_property
     def _integrators(self) -> int:
         """The modes of A that lie within rounding of the steady point."""
-        steady = _Point(X - self.origin, True, True)
-        return self._near_roots(
-            self.plant.state_space.characteristic, steady, self._slack(self.origin)
-        )
+        return self._near_steady(self.plant.state_space.characteristic)
+
+    def _near_steady(self, polynomial: fmpq_poly) -> int:
+        return self._near_roots(polynomial, self.steady, self._slack(self.origin))
 
     def _denominators(self) -> list[fmpq_poly]:
         all_ = (r.den for g in self.elements.values() for _, r in g.terms if r.order)
@@ -253,13 +254,12 @@ class _Restorer:
 
     def _is_integrator(self, den: fmpq_poly, count: int, at: Index) -> bool:
         """Whether `count` slow poles stand so far apart that they cannot be meant. Notes doubts."""
-        steady = _Point(X - self.origin, True, True)
+        steady, around = self.steady, den(X + self.origin)
         if not count:
             self._doubt_if_cancelled(den, steady, at)
-        slowest, rest = _slowest(den(X + self.origin)), self._slowest_meant
+        slowest, rest = _slowest(around), self._slowest_meant
         if count == 1 and not self.plant.is_discrete and slowest > _DOUBTFUL * rest:
             return False
-        around = den(X + self.origin)
         sizes = [abs(_float(c)) for c in around.coeffs()[: _MOST_REPEATED + 2]]
         for k in range(max(count, valuation(around)) + 1, len(sizes) - 1):
             reach = sizes[k] / sizes[k + 1] if sizes[k + 1] else 0
@@ -275,9 +275,7 @@ class _Restorer:
     @cached_property
     def _slowest_meant(self) -> float:
         """About the slowest pole that rounding cannot account for."""
-        steady, slack = _Point(X - self.origin, True, True), self._slack(self.origin)
-        dens = self._denominators()
-        rests = (p(X + self.origin).right_shift(self._near_roots(p, steady, slack)) for p in dens)
+        rests = (p(X + self.origin).right_shift(self._near_steady(p)) for p in self._denominators())
         return min((_slowest(rest) for rest in rests if rest.degree() > 0), default=self.speed)
 
     def _doubt_if_cancelled(self, polynomial: fmpq_poly, steady: _Point, at: Index) -> None:

@@ -97,7 +97,4 @@ def require_stable(polynomial: fmpq_poly, discrete: bool, subject: str) -> None:
 
 
 def _short(value: arb) -> str:
-    if value.contains(0):
-        return "0"
-    mantissa, mark, exponent = str(round_significant(balls.midpoint(value), 6)).partition("e")
-    return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + mark + exponent
+    return "0" if value.contains(0) else round_significant(balls.midpoint(value), 6).trimmed()

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from symbolic_pairing import limits
 from symbolic_pairing.algebra import expressions as tree
@@ -17,6 +17,10 @@ from symbolic_pairing.algebra.matrices import identity, matrix_to_floats
 from symbolic_pairing.algebra.rationals import shortest_decimal
 from symbolic_pairing.errors import InputError, located
 
+if TYPE_CHECKING:
+    from symbolic_pairing.algebra.arrays import Floats
+
+T = TypeVar("T")
 Rows = tuple[tuple[Expression, ...], ...]
 
 
@@ -59,6 +63,15 @@ class ModelMatrix:
     def place(self, i: int, j: int) -> str:
         return _place(self.name, i, j)
 
+    @property
+    def size_text(self) -> str:
+        return f"{self.shape[0]}×{self.shape[1]}"
+
+    @property
+    def is_lone_zero(self) -> bool:
+        """Whether it is the single number 0, which may stand for a zero matrix of any size."""
+        return self.shape == (1, 1) and not self.names and self.rational[0, 0] == 0
+
     @cached_property
     def rows(self) -> Rows:
         if isinstance(self._held, tuple):
@@ -87,7 +100,7 @@ class ModelMatrix:
         return fmpq_mat(*self.shape, [exact[value] for value in values])
 
     @cached_property
-    def floats(self) -> Any:
+    def floats(self) -> Floats:
         """The nearest doubles, read-only."""
         is_array = hasattr(self._held, "dtype")
         array = self._held if is_array else matrix_to_floats(self.rational)
@@ -115,9 +128,9 @@ class ModelMatrix:
         if isinstance(self._held, tuple):
             _ = self.rational
 
-    def evaluated(self, evaluate: Callable[[Expression], Any]) -> list[list[Any]]:
+    def evaluated(self, evaluate: Callable[[Expression], T]) -> list[list[T]]:
         """`evaluate` of each entry, with the entry named in any error."""
-        rows: list[list[Any]] = [[] for _ in self.rows]
+        rows: list[list[T]] = [[] for _ in self.rows]
         for i, row in enumerate(self.rows):
             for j, entry in enumerate(row):
                 if _is_number(entry):
@@ -133,13 +146,18 @@ class ModelMatrix:
         rows = tuple(tuple(tree.substitute(entry, values) for entry in row) for row in self.rows)
         return ModelMatrix(self.name, self.shape, rows)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         if isinstance(self._held, fmpq_mat):
             return _from_entries, (self.name, self.shape, self._held.entries())
         return ModelMatrix, (self.name, self.shape, self._held)
 
 
-def _from_entries(name: str, shape: tuple[int, int], entries: list[Any]) -> ModelMatrix:
+def model_shape(tables: Mapping[str, ModelMatrix]) -> tuple[int, int]:
+    """(outputs, inputs) of the model with these tables."""
+    return next(tables[key] for key in "GDK" if key in tables).shape
+
+
+def _from_entries(name: str, shape: tuple[int, int], entries: list[fmpq]) -> ModelMatrix:
     return ModelMatrix(name, shape, fmpq_mat(*shape, entries))
 
 
@@ -147,7 +165,7 @@ def _is_number(entry: Expression) -> bool:
     return type(entry.operand if type(entry) is tree.Negation else entry) is tree.Literal
 
 
-def _number(entry: Expression) -> Any:
+def _number(entry: Expression) -> fmpq:
     if type(entry) is tree.Negation and type(entry.operand) is tree.Literal:
         return -entry.operand.value
     return entry.value if type(entry) is tree.Literal else as_rational(entry)
@@ -175,7 +193,7 @@ def require_shape(name: str, shape: Sequence[int]) -> None:
         limits.require_within(channels, limits.CHANNELS, "the number of inputs or outputs")
 
 
-def _from_doubles(name: str, value: Any) -> ModelMatrix:
+def _from_doubles(name: str, value: Floats) -> ModelMatrix:
     import numpy as np
 
     array = np.array(value)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from itertools import product
 from math import comb, perm, prod
 
@@ -15,7 +14,6 @@ from symbolic_pairing.algebra import matrices
 from symbolic_pairing.algebra.expressions import Expression
 from symbolic_pairing.algebra.polynomials import RationalFunction, mirrored
 from symbolic_pairing.errors import InputError, UnstableError, UnsupportedError, excerpt, located
-from symbolic_pairing.plant.disturbance import NO_DISTURBANCE
 from symbolic_pairing.plant.element import Element, element_from
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_root, pole_text
@@ -73,14 +71,8 @@ def in_series(plant: Plant, factor: Expression) -> Plant:
     plant.require_dynamics()
     if plant.form == "tf":
         return _rewritten(plant, {"G": lambda entry, i, j: tree.Product((entry, factor))})
-    definition = replace(
-        plant.definition,
-        tables={"G": ModelMatrix.of("G", plant.G)},
-        values={},
-        disturbance=NO_DISTURBANCE,
-    )
-    kept = definition.positive & definition.names
-    return in_series(Plant(replace(definition, positive=kept)), factor)
+    definition = plant.definition.with_tables({"G": ModelMatrix.of("G", plant.G)}, values={})
+    return in_series(Plant(definition), factor)
 
 
 def scaled(plant: Plant, inputs: Sequence[fmpq] | None, outputs: Sequence[fmpq] | None) -> Plant:
@@ -119,10 +111,7 @@ def _rewritten(plant: Plant, changes: dict[str, _Change]) -> Plant:
         rows = enumerate(tables[key].rows)
         changed = [[changes[key](e, i, j) for j, e in enumerate(row)] for i, row in rows]
         tables[key] = ModelMatrix.of(key, changed)
-    definition = replace(plant.definition, tables=tables, disturbance=NO_DISTURBANCE)
-    kept = definition.names
-    values = {name: value for name, value in definition.values.items() if name in kept}
-    return Plant(replace(definition, positive=definition.positive & kept, values=values))
+    return Plant(plant.definition.with_tables(tables))
 
 
 def _ranges(given: Sequence[fmpq] | None, count: int, kind: str) -> Sequence[fmpq]:
@@ -141,16 +130,16 @@ def _pade_expression(entry: Expression, order: int) -> Expression:
     terms = []
     for term, exponents in _delayed_terms(entry):
         if exponents:
-            x = exponents[0] if len(exponents) == 1 else tree.Sum(exponents)
+            x = tree.sum_of(exponents)
             sides = (tree.substitute(above, {"x": side}) for side in (x, tree.Negation(x)))
             term = tree.Product((term, tree.Quotient(*sides)))
         terms.append(term)
-    return terms[0] if len(terms) == 1 else tree.Sum(tuple(terms))
+    return tree.sum_of(terms)
 
 
 def _delayed_terms(node: Expression) -> list[tuple[Expression, tuple[Expression, ...]]]:
     """The node as a sum of terms r e^(x₁ + x₂ + ...), each x a multiple of s, as (r, the x)."""
-    if not any(map(tree.is_dead_time, tree.walk(node))):
+    if not tree.has_dead_time(node):
         return [(node, ())]
     if isinstance(node, tree.Call) and tree.is_dead_time(node):
         if tree.is_multiple_of(node.argument, "s"):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from symbolic_pairing.algebra import expressions as tree
 from symbolic_pairing.algebra.coercion import expression_to_sympy
 from symbolic_pairing.algebra.latex import expression_latex, matrix_latex, text_latex
 from symbolic_pairing.algebra.matrices import matrix_to_sympy
+from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.plant import parametric
 from symbolic_pairing.plant.steady import finite_gains
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _MOST_TYPESET_ENTRIES = 400
 
 
-def transfer_matrix(plant: Plant) -> Any:
+def transfer_matrix(plant: Plant) -> SympyObject:
     plant.require_dynamics()
     if plant.form == "tf":
         return _as_written(plant, "G")
@@ -27,24 +27,18 @@ def transfer_matrix(plant: Plant) -> Any:
     return plant.with_elements(plant.elements).G
 
 
-def gain_matrix(plant: Plant) -> Any:
+def gain_matrix(plant: Plant) -> SympyObject:
     if plant.parameters:
         return parametric.to_sympy_matrix(parametric.model_of(plant).gains())
     return matrix_to_sympy(finite_gains(plant))
 
 
-def state_matrix(plant: Plant, key: str) -> Any:
+def state_matrix(plant: Plant, key: str) -> SympyObject:
     if not plant.parameters:
         return matrix_to_sympy(getattr(plant.state_space, key))
     if plant.form == "ss":
         return _as_written(plant, key)
     return parametric.to_sympy_matrix(getattr(parametric.model_of(plant).state_space(), key))
-
-
-def has_dead_time(plant: Plant) -> bool:
-    rows = plant.tables["G"].rows if plant.form == "tf" else ()
-    nodes = (node for row in rows for entry in row for node in tree.walk(entry))
-    return any(map(tree.is_dead_time, nodes))
 
 
 def plant_latex(plant: Plant) -> str:
@@ -58,7 +52,7 @@ def plant_latex(plant: Plant) -> str:
     return r"$\displaystyle " + r",\quad ".join(parts) + "$"
 
 
-def _as_written(plant: Plant, key: str) -> Any:
+def _as_written(plant: Plant, key: str) -> SympyObject:
     import sympy
 
     convert = partial(expression_to_sympy, symbols=plant.definition.symbols)
