@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 import click
 
-from symbolic_pairing.cli.options import variable_option
-
-C = TypeVar("C", bound=Callable[..., Any])
+from symbolic_pairing.cli.options import C, variable_option
 
 _OPTIONS = (
     click.option(

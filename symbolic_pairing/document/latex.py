@@ -220,6 +220,6 @@ def lines_latex(display: Lines) -> str:
         return " ".join(texts)
 
     if len(display.lines) == 1:
-        return row([*display.lines[0][0], *display.lines[0][1]])
+        return row(display.first_line)
     body = " \\\\\n".join(f"{row(left)} &{row(right)}".strip() for left, right in display.lines)
     return f"\\begin{{aligned}}{{}}\n{body}\n\\end{{aligned}}"

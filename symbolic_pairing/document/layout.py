@@ -42,6 +42,10 @@ class Lines:
     lines: Sequence[tuple[Sequence[Piece], Sequence[Piece]]]
     number: int = 0
 
+    @property
+    def first_line(self) -> list[Piece]:
+        return [*self.lines[0][0], *self.lines[0][1]]
+
 
 Display: TypeAlias = Lines | Table
 
@@ -74,12 +78,7 @@ class Layout:
                 if used + size + 2.5 <= width and not stacked:
                     last = shown.pop()
                     assert isinstance(last, Lines)
-                    lines = [
-                        (
-                            [*last.lines[0][0], *last.lines[0][1], r",\qquad", *lines[0][0]],
-                            lines[0][1],
-                        )
-                    ]
+                    lines = [([*last.first_line, r",\qquad", *lines[0][0]], lines[0][1])]
                     size += used + 2.5
                 *first, final = _in_displays(lines)
                 shown += [*first, replace(final, number=item.number)]

@@ -119,10 +119,8 @@ class Numerals:
     def matrix(self, rows: Values, entry: str = "") -> Piece:
         """Fractions are not mixed with rounded numbers. One entry alone needs no brackets."""
         shown = self._corner(rows)
-        cells = [[x if isinstance(x, str) else self.closed(x) for x in row] for row in shown]
-        if any(cell is None for row in cells for cell in row):
-            return self.decimal_matrix(rows, entry)
-        return _piece([[cell or "" for cell in row] for row in cells], entry)
+        cells = [[x if isinstance(x, str) else self.closed(x) or "" for x in row] for row in shown]
+        return _piece(cells, entry) if all(map(all, cells)) else self.decimal_matrix(rows, entry)
 
     def decimal_matrix(self, rows: Values, entry: str = "") -> Piece:
         shown = self._corner(rows)

@@ -17,7 +17,6 @@ from symbolic_pairing.document.blocks import (
     Remark,
     Step,
     Table,
-    prose_parts,
 )
 
 B = TypeVar("B", bound="Block | Equation")
@@ -134,19 +133,15 @@ def undefined_symbols(blocks: Iterable[Block], given: Collection[str] = ()) -> l
     for block in blocks:
         known.update(block.defines if isinstance(block, Step) else ())
         for latex in _mathematics(block):
-            for letter, whole in symbols_in(latex):
+            for letter, whole in _symbols(notation.parse(latex)):
                 if letter not in known and whole not in known:
                     faults.append(whole)
                     known.add(whole)
     return faults
 
 
-def symbols_in(latex: str) -> Iterator[tuple[str, str]]:
-    """Each letter, with its accent, and the same with its subscript: `g` and `g_{12}`."""
-    return _symbols(notation.parse(latex))
-
-
 def _symbols(nodes: Sequence[notation.Node]) -> Iterator[tuple[str, str]]:
+    """Each letter, with its accent, and the same with its subscript: `g` and `g_{12}`."""
     for node, after in zip(nodes, [*nodes[1:], None], strict=False):
         inner = notation.joined(node.arguments[0]) if node.arguments else ""
         if (
@@ -164,19 +159,14 @@ def _symbols(nodes: Sequence[notation.Node]) -> Iterator[tuple[str, str]]:
                 yield from _symbols(argument)
 
 
-def _mathematics(block: Block | Equation) -> Iterator[str]:
-    prose: Sequence[str] = ()
-    match block:
-        case Step(why, displays):
-            prose = [why]
-            yield from (latex for display in displays for latex in _mathematics(display))
-        case Remark(text):
-            prose = [text]
-        case Table(header, rows, kind="mathematics"):
-            prose = header
-            yield from (cell for row in rows for cell in row)
-        case Equation(sides):
-            for piece in (piece for side in sides for piece in side):
-                rows = piece.rows if isinstance(piece, Grid) else ((piece,),)
-                yield from (cell for row in rows for cell in row)
-    yield from (part for text in prose for is_math, part in prose_parts(text) if is_math)
+def _mathematics(block: Block) -> list[str]:
+    """Less that of a heading, which may name what its section goes on to define."""
+    found: list[str] = []
+
+    def noted(latex: str) -> str:
+        found.append(latex)
+        return latex
+
+    if not isinstance(block, Heading):
+        _mapped(block, noted)
+    return found

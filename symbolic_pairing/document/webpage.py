@@ -111,7 +111,7 @@ class Html(Renderer):
             return f'<mrow displaystyle="true">{"".join(parts)}</mrow>'
 
         if len(display.lines) == 1:
-            content = row([*display.lines[0][0], *display.lines[0][1]])
+            content = row(display.first_line)
         else:
             rows = (f"<mtr><mtd>{row(a)}</mtd><mtd>{row(b)}</mtd></mtr>" for a, b in display.lines)
             content = _tagged("mtable", "".join(rows), "lines")
