@@ -21,6 +21,7 @@ class FieldElement(Protocol):
     def __neg__(self) -> Self: ...
 
 
+T = TypeVar("T")
 F = TypeVar("F", bound=FieldElement)
 
 
@@ -87,7 +88,7 @@ def trace(M: Sequence[Sequence[F]]) -> F:
     return sum((M[k][k] for k in range(1, len(M))), M[0][0])
 
 
-def transposed(matrix: Sequence[Sequence[F]]) -> list[list[F]]:
+def transposed(matrix: Sequence[Sequence[T]]) -> list[list[T]]:
     return [list(column) for column in zip(*matrix, strict=True)]
 
 

@@ -111,7 +111,7 @@ def without_bold(text: str) -> str:
 
 def with_decimal_point(cell: str) -> str:
     """A cell that is known to be one entry, in which a comma between digits is a decimal mark."""
-    return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", cell) if "," in cell and "." not in cell else cell
+    return re.sub(_TIGHT_COMMA, ".", cell) if "," in cell and "." not in cell else cell
 
 
 def top_level(text: str, pattern: str) -> Iterator[re.Match[str]]:

@@ -43,7 +43,7 @@ def sheet_readings(path: Path) -> Iterable[Sheet]:
     content = read_bytes(path)
     if is_workbook(content):
         return read_workbook(content, True)
-    return _readings(decode(content, forgiving=True), True)
+    return _readings(decode(content, forgiving=True))
 
 
 def heading_key(text: str) -> str:
@@ -61,13 +61,11 @@ def split_text(text: str, delimiter: str | None = None, forgiving: bool = False)
     return Sheet(tuple(_rows(text, delimiter, forgiving)), delimiter)
 
 
-def _readings(text: str, forgiving: bool) -> Iterator[Sheet]:
+def _readings(text: str) -> Iterator[Sheet]:
     """The text under each delimiter, the likeliest first."""
-    likeliest, *others = _delimiters(text)
-    yield split_text(text, likeliest, forgiving)
-    for delimiter in others:
-        if delimiter in text:
-            yield split_text(text, delimiter, forgiving)
+    for k, delimiter in enumerate(_delimiters(text)):
+        if k == 0 or delimiter in text:
+            yield split_text(text, delimiter, forgiving=True)
 
 
 def _declared_delimiter(text: str) -> str | None:

@@ -13,6 +13,7 @@ from functools import partial, reduce
 
 from symbolic_pairing import limits
 from symbolic_pairing.algebra import expressions as tree
+from symbolic_pairing.algebra.elimination import transposed
 from symbolic_pairing.algebra.expressions import Expression
 from symbolic_pairing.algebra.grammar import parse, require_tame
 from symbolic_pairing.errors import InputError, LimitError, PairingError, excerpt, located
@@ -258,8 +259,7 @@ class _Equations:
                 note(f"the term in {shown} is taken as a disturbance, and left out")
             inputs = driven[0].signal if driven else inputs
             labels = {"inputs": _labels(inputs), "outputs": None if is_state else _labels(left)}
-            count = len(self.sides.get("G", ()))
-            self.labels["A" if states else self.sides["G"][count - 1] if count else ""] = labels
+            self.labels["A" if states else self.sides.get("G", [""])[-1]] = labels
 
     def _variable(self, name: str, side: str) -> Variable:
         try:
@@ -317,8 +317,8 @@ class _Equations:
         for k, text in enumerate(texts):
             if k:
                 rows = self._entries(self.matrices[int(marks[k - 1])])
-                if transposed := TRANSPOSE.match(text):
-                    rows, text = list(map(list, zip(*rows, strict=True))), text[transposed.end() :]
+                if mark := TRANSPOSE.match(text):
+                    rows, text = transposed(rows), text[mark.end() :]
                 factors.append(rows)
             text = text.strip(" *\t\n")
             if text.startswith("^"):
@@ -336,7 +336,7 @@ class _Equations:
         if len(left[0]) != len(right):
             raise InputError("two matrices side by side do not have the sizes of a product")
         self._spend(len(left) * len(right) * len(right[0]) * 10)
-        columns = list(zip(*right, strict=True))
+        columns = transposed(right)
         rows = [
             [transfer.total(map(transfer.product, zip(r, c, strict=True))) for c in columns]
             for r in left

@@ -11,6 +11,7 @@ from functools import partial
 from itertools import groupby, pairwise
 
 from symbolic_pairing import limits
+from symbolic_pairing.algebra.elimination import transposed
 from symbolic_pairing.algebra.expressions import Expression
 from symbolic_pairing.algebra.grammar import normalized, parse
 from symbolic_pairing.errors import InputError, excerpt, located
@@ -206,14 +207,12 @@ def _labelled(block: _Block, longest: int = limits.STATES) -> _LabelledMatrix:
     marks = DecimalMarks(cells, block.sheet.delimiter)
     entries = [[_entry(row, j, marks) for j in range(first, end)] for row in rows]
     inputs = None if header is None else _input_names(header, first, end)
-    table = _LabelledMatrix(
-        entries, *(None if _counts_up(n or ()) else n for n in (inputs, outputs))
-    )
     if _all_match(r"y_?\d+|output ?\d+", inputs) and _all_match(r"u_?\d+|input ?\d+", outputs):
         note("the table has its outputs across and its inputs down, so it is read transposed")
-        transposed = [list(column) for column in zip(*entries, strict=True)]
-        return replace(table, entries=transposed, inputs=outputs, outputs=inputs)
-    return table
+        return _LabelledMatrix(transposed(entries), inputs=outputs, outputs=inputs)
+    return _LabelledMatrix(
+        entries, *(None if _counts_up(n or ()) else n for n in (inputs, outputs))
+    )
 
 
 def _labels_first(rows: list[Row], header: Row | None) -> tuple[list[Row], Row | None]:

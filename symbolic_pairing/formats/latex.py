@@ -81,11 +81,15 @@ def has_matrix(text: str) -> bool:
     return re.search(rf"\\begin\s*+\{{(?:{_MATRIX.pattern})|\\[pb]?matrix", text) is not None
 
 
+def require_within_limits(text: str) -> None:
+    limits.require_within(text.count("&"), limits.ENTRIES, "the count of entries in a file")
+    limits.require_within(sum(map(text.count, "{(^$")), limits.TERMS, "the count of a text's terms")
+
+
 def statements(text: str, matrices: Matrices) -> list[str]:
     """The equations of a formula or of a document, with a mark for each matrix."""
     text = re.sub("[\ue000-\ue005]", " ", normalized(without_bold(text)))
-    limits.require_within(text.count("&"), limits.ENTRIES, "the count of entries in a file")
-    limits.require_within(sum(map(text.count, "{(^$")), limits.TERMS, "the count of a text's terms")
+    require_within_limits(text)
     text = text.rpartition("\\begin{document}")[2]
     formulas = list(_formulas(text))
     if has_matrix(text) and not any(map(has_matrix, formulas)):

@@ -63,6 +63,14 @@ class Neighbours:
                 return paths[0]
         return None
 
+    def required(self, written: str, suffixes: Sequence[str]) -> Path:
+        if (path := self.find(written, suffixes)) is None:
+            raise InputError(
+                f"'{excerpt(written)}' is not in the script's folder or below it, and nothing "
+                "outside is opened; put it there"
+            )
+        return path
+
     def read(self, path: Path) -> bytes:
         self._opened += 1
         limits.require_within(self._opened, limits.NEIGHBOURS, "the count of files a script reads")
@@ -77,10 +85,3 @@ class Neighbours:
     def shown(self, path: Path) -> str:
         assert self.file is not None
         return excerpt(path.relative_to(self.file.parent).as_posix(), 100)
-
-
-def not_beside(written: str) -> InputError:
-    return InputError(
-        f"'{excerpt(written)}' is not in the script's folder or below it, and nothing outside "
-        "is opened; put it there"
-    )

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq_mat
 
-from symbolic_pairing.algebra.coercion import as_rational, comes_from, is_sympy
+from symbolic_pairing.algebra.coercion import comes_from, is_sympy
 from symbolic_pairing.algebra.sympy_object import SympyObject
 from symbolic_pairing.errors import InputError, excerpt
 from symbolic_pairing.formats import transfer
@@ -142,12 +142,8 @@ def _from_scipy(system: LinearSystem) -> Plant:
     if _is_named(system, "StateSpace"):
         return _state_space(system, dt, {})
     if _is_named(system, "ZerosPolesGain"):
-        zeros, poles = (
-            [(as_rational(root.real), as_rational(root.imag)) for root in roots]
-            for roots in (system.zeros, system.poles)
-        )
-        gain = ModelMatrix.of("G", system.gain).rows[0][0]
-        return Plant.from_tf([[transfer.from_roots(zeros, poles, gain, variable)]], dt)
+        element = transfer.from_roots(system.zeros, system.poles, system.gain, variable)
+        return Plant.from_tf([[element]], dt)
     # Several numerators are several outputs of one input.
     numerators = system.num if system.num.ndim == 2 else [system.num]
     return Plant.from_tf(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from symbolic_pairing import limits
 from symbolic_pairing.algebra.grammar import normalized
 from symbolic_pairing.formats import latex, macros
 from symbolic_pairing.formats.cells import Matrices, is_numeric
@@ -49,10 +48,7 @@ def read_latex(text: str) -> Workspace:
     text = re.sub(r"(\\.)|%.*", lambda match: match[1] or "", text)
     text = macros.expanded(_CODE_LISTING.sub(" ", text))
     if "\\begin{tabular}" in text and not re.search(r"matrix|\{array\}|=\s*+\\left", text):
-        limits.require_within(text.count("&"), limits.ENTRIES, "the count of entries in a file")
-        limits.require_within(
-            sum(map(text.count, "{(^$")), limits.TERMS, "the count of a text's terms"
-        )
+        latex.require_within_limits(text)
         return _tables(normalized(text))
     if _is_typed(text):
         return read_pasted(text)

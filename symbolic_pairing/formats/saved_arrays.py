@@ -43,9 +43,6 @@ def as_variable(value: SavedArray) -> Variable:
     if hasattr(value, "toarray"):
         return Variable("matrix", value.shape, partial(_dense, value))
     shape = matrix_shape(value.shape)
-    if value.dtype.names and value.size == 1 and type(value) is np.ndarray:
-        fields = {name: as_variable(value.flat[0][name]) for name in value.dtype.names}
-        return Variable("struct", shape, lambda: fields)
     if value.dtype.kind in "US":
         if value.dtype.kind == "U":  # NumPy does not check that each code is a character.
             value.astype(value.dtype.newbyteorder("<")).tobytes().decode("utf-32-le")

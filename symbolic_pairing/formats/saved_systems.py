@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-from flint import fmpq
 
 from symbolic_pairing import limits
 from symbolic_pairing.algebra.coercion import as_rational
@@ -182,15 +181,10 @@ def _elements(kind: str, fields: Mapping[str, Plain], variable: str) -> list[lis
         above, below = (_array(fields[key]["cells"][i][j]).ravel().tolist() for key in keys)
         if kind == "tf":
             return transfer.from_coefficients(above, below, variable)
-        gain = ModelMatrix.of("G", _array(fields["k"])[i, j]).rows[0][0]
-        return transfer.from_roots(_roots(above), _roots(below), gain, variable)
+        return transfer.from_roots(above, below, _array(fields["k"])[i, j], variable)
 
     rows = fields["num" if kind == "tf" else "z"]["cells"]
     return [[element(i, j) for j in range(len(row))] for i, row in enumerate(rows)]
-
-
-def _roots(numbers: Sequence[complex]) -> list[tuple[fmpq, fmpq]]:
-    return [(as_rational(root.real), as_rational(root.imag)) for root in numbers]
 
 
 def _labels(value: Plain, count: int) -> list[str] | None:

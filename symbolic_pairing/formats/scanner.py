@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 
 from symbolic_pairing import limits
+from symbolic_pairing.algebra.elimination import transposed
 from symbolic_pairing.algebra.grammar import normalized
 from symbolic_pairing.errors import InputError, excerpt
 from symbolic_pairing.formats import latex
@@ -77,8 +78,8 @@ def scan_table(text: str, matrices: Matrices) -> tuple[list[str], Cells]:
             f"'{excerpt(text)}' is not one table; type it like \"0.38 0.19; 0.13 0.31\""
         )
     before, cells, after = pieces[0], matrices.cells[int(pieces[1])], pieces[2].strip()
-    if (transposed := TRANSPOSE.match(after)) and len(set(map(len, cells))) == 1:
-        cells, after = list(map(list, zip(*cells, strict=True))), after[transposed.end() :].strip()
+    if (mark := TRANSPOSE.match(after)) and len(set(map(len, cells))) == 1:
+        cells, after = transposed(cells), after[mark.end() :].strip()
     factors = (part.strip("*x \n") for part in (before, "1" * after.startswith("/") + after))
     return list(filter(None, factors)), cells
 

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly
 
 from symbolic_pairing import limits
 from symbolic_pairing.algebra import expressions as tree
-from symbolic_pairing.algebra.coercion import as_expression
+from symbolic_pairing.algebra.coercion import as_expression, as_rational
 from symbolic_pairing.algebra.expressions import Expression
 from symbolic_pairing.algebra.rationals import rational_text
 from symbolic_pairing.errors import InputError
@@ -19,6 +19,7 @@ from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.table import ModelMatrix
 
 ZERO, ONE = tree.from_rational(0), tree.from_rational(1)
+DELAY_KINDS = ("inputdelay", "outputdelay", "iodelay")
 Root = tuple[fmpq, fmpq]
 """The real and the imaginary part."""
 
@@ -67,9 +68,15 @@ def from_coefficients(
 
 
 def from_roots(
-    zeros: Sequence[Root], poles: Sequence[Root], gain: Expression, variable: str
+    zeros: Iterable[complex], poles: Iterable[complex], gain: object, variable: str
 ) -> Expression:
-    return from_factors(root_factors(zeros, variable), root_factors(poles, variable), gain)
+    """From the doubles of a saved or a SciPy model."""
+    sides = [
+        [(as_rational(x.real), as_rational(x.imag)) for x in roots] for roots in (zeros, poles)
+    ]
+    factor = ModelMatrix.of("G", gain).rows[0][0]
+    above, below = (root_factors(roots, variable) for roots in sides)
+    return from_factors(above, below, factor)
 
 
 def from_factors(

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, Literal
+from typing import Any
 
 from flint import fmpq
 
@@ -25,10 +25,10 @@ from symbolic_pairing.formats.variables import (
     rank_of,
     unread,
 )
+from symbolic_pairing.plant.definition import SampleTime
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.table import ModelMatrix
 
-_DELAYS = ("inputdelay", "outputdelay", "iodelay")
 _OTHER_DELAY_NAMES = ("l", "td", "delay", "delays", "deadtime", "theta")
 _MOST_STATES_COMPARED = 12
 _DETAILS = {
@@ -383,7 +383,7 @@ class Workspace:
                     details[key] = items
         return details
 
-    def _sample_time(self) -> fmpq | Literal[True] | None:
+    def _sample_time(self) -> SampleTime:
         name = self._find("Ts", "dt", "T_s")
         if name is None:
             return None
@@ -392,7 +392,7 @@ class Workspace:
         value = self._value(name)
         return True if value is True else as_sample_time(ModelMatrix.of(name, value).rational[0, 0])
 
-    def _state_space(self, dt: fmpq | Literal[True] | None) -> Plant:
+    def _state_space(self, dt: SampleTime) -> Plant:
         A = ModelMatrix.of("A", self._value("A"))
         self._refuse_descriptor(A)
         D = self._load("D") if "D" in self.variables else None
@@ -448,7 +448,7 @@ class Workspace:
         return self._delayed(Plant.from_gain(self._value(name), lags, delays, **self._details()))
 
     def _delayed(self, plant: Plant) -> Plant:
-        for kind in _DELAYS:
+        for kind in transfer.DELAY_KINDS:
             if (given := self._load(kind)) is not None and plant.form != "gain":
                 delays = ModelMatrix.of(kind, given).rational.tolist()
                 plant = transfer.with_delays(
@@ -496,7 +496,7 @@ def matrix_set(
                 return replace(unread(error, True), form=MATRIX_SET)
     around = Workspace({key: v for key, v in others.items() if key.upper() not in set("ABCDE")})
 
-    def sample_time() -> fmpq | Literal[True] | None:
+    def sample_time() -> SampleTime:
         if is_discrete is False:
             return None
         dt = around._sample_time()
@@ -526,7 +526,7 @@ def matrix_set(
     return Variable("system", (members["C"].shape[0], members["B"].shape[1]), load, form=MATRIX_SET)
 
 
-def as_sample_time(value: fmpq) -> fmpq | Literal[True] | None:
+def as_sample_time(value: fmpq) -> SampleTime:
     """MATLAB's convention: 0 is continuous time, and -1 a sample time that is not specified."""
     if value < 0 and value != -1:
         raise InputError("a sample time must be positive, or 0 for continuous time, or -1")

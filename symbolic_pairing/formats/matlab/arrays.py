@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from symbolic_pairing import limits
+from symbolic_pairing.algebra import expressions as tree
 from symbolic_pairing.errors import InputError
 from symbolic_pairing.formats.matlab import scalars
 from symbolic_pairing.formats.matlab.budget import spend
@@ -59,6 +60,11 @@ class Array:
             raise InputError(f"one value is needed here, and this is {self.size_text}")
         return self.rows[0][0]
 
+    def names(self) -> set[str]:
+        """Those in its formulas."""
+        formulas = (x for row in self.rows for x in row if not isinstance(x, scalars.Number))
+        return {name for formula in formulas for name in tree.names(scalars.checked(formula))}
+
     def transposed(self) -> Array:
         spend(self.width + self.count // 8)
         columns = zip(*self.rows, strict=True) if self.rows else [()] * self.width
@@ -89,6 +95,10 @@ def require_shape(height: int, width: int) -> None:
 
 def single(entry: Scalar) -> Array:
     return Array([[entry]], 1)
+
+
+def truth(value: object) -> Array:
+    return Array([[scalars.ONE if value else ZERO]], 1, "logical")
 
 
 def row_of(entries: list[Any]) -> Array:

@@ -12,8 +12,9 @@ from symbolic_pairing.formats import transfer
 from symbolic_pairing.formats.matlab import arithmetic, arrays, properties, scalars, systems, values
 from symbolic_pairing.formats.matlab.arrays import Array
 from symbolic_pairing.formats.matlab.budget import remark, spend
-from symbolic_pairing.formats.matlab.systems import SampleTime, System
+from symbolic_pairing.formats.matlab.systems import System
 from symbolic_pairing.formats.matlab.values import Value
+from symbolic_pairing.plant.definition import SampleTime
 
 DATA_COUNTS = {"tf": 2, "filt": 2, "zpk": 3, "ss": 4, "dss": 5}
 """How many arguments come before the sample time."""

@@ -50,7 +50,7 @@ class Evaluator:
             self.depth -= 1
 
     def several(self, node: Node, count: int) -> Sequence[Value]:
-        first, *steps = node.parts if node.kind == "postfix" else (node,)
+        first, steps = node.head, node.steps
         if not self._is_call(first) or [step.kind for step in steps] not in ([], ["("]):
             raise InputError("several results are read only from a function")
         return self._call(first.text, steps[0] if steps else Node("("), count)
@@ -127,13 +127,13 @@ class Evaluator:
         return self.around.missing(name)
 
     def _chain(self, node: Node) -> Value:
-        signs = node.text.split()
+        signs = node.operators
         if signs[0] == ":":
             return operations.stepped(*map(self.value, node.parts))
         result = self.value(node.parts[0])
         for sign, part in zip(signs, node.parts[1:], strict=True):
             if sign in ("&&", "||") and is_true(result) == (sign == "||"):
-                return functions.call("true" if sign == "||" else "false", [])
+                return arrays.truth(sign == "||")
             result = operations.binary(sign, result, self.value(part))
         return result
 

@@ -30,6 +30,7 @@ from symbolic_pairing.formats.matlab.scope import (
 from symbolic_pairing.formats.matlab.systems import System, as_table
 from symbolic_pairing.formats.matlab.toolbox import UNCERTAIN
 from symbolic_pairing.formats.matlab.values import Struct, Unknown, Value
+from symbolic_pairing.formats.matlab.vocabulary import SAMPLE_TIMES
 from symbolic_pairing.formats.naming import Rank
 from symbolic_pairing.formats.variables import Variable, unread
 from symbolic_pairing.formats.workspace import Workspace, matrix_set
@@ -38,7 +39,6 @@ FREE_PARAMETER = "free parameter "
 """The start of the remark on a name without a value."""
 _MOST_COMPARED = 300
 _MOST_VERSIONS = 50
-_STEPS = ("Ts", "ts", "TS", "dt", "Dt", "DT", "T_s")
 
 
 def workspace_of(scope: Scope, outputs: Collection[str], text: str) -> Workspace:
@@ -235,7 +235,7 @@ class _Finder:
             )
         if time and (dt := _time_at_source(found["A"])):
             used = {binding.name for binding in found["A"].ancestry()}
-            others = {k: v for k, v in others.items() if k not in _STEPS or k in used}
+            others = {k: v for k, v in others.items() if k not in SAMPLE_TIMES or k in used}
             if isinstance(dt, fmpq):
                 others["Ts"] = self._variable(arrays.single(dt), found["A"].line)
         variable = matrix_set(name, members, others, is_script=True, is_discrete=time)
@@ -265,7 +265,9 @@ class _Finder:
         if MARKOV in A.readers and diagonal and all(0 < x <= 1 for x in diagonal):
             return True, None
         guess = f"{A.name} is taken to be in continuous time; if not, write ss(A, B, C, D, Ts)"
-        step = next((self.scope.current[n] for n in _STEPS if n in self.scope.variables), None)
+        step = next(
+            (self.scope.current[n] for n in SAMPLE_TIMES if n in self.scope.variables), None
+        )
         if step is None:
             return None, guess if sum(x > 0 for x in diagonal) > len(diagonal) / 2 else None
         # A step that the script uses may be that of a simulation. A sampled A is near I.

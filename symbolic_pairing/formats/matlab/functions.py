@@ -12,6 +12,7 @@ from flint import fmpq
 
 from symbolic_pairing import limits
 from symbolic_pairing.algebra import expressions as tree
+from symbolic_pairing.algebra.rationals import sign_of
 from symbolic_pairing.errors import InputError, excerpt
 from symbolic_pairing.formats.matlab import (
     arithmetic,
@@ -109,10 +110,6 @@ def _takes(name: str, count: int) -> bool:
     return True
 
 
-def _whole(value: Value) -> int:
-    return scalars.whole(matrix(value).only())
-
-
 def _sides(given: Sequence[Value]) -> tuple[int, int]:
     sides = [max(scalars.whole(x), 0) for value in given for x in matrix(value).vector()] or [1]
     if len(sides) > 2:
@@ -127,7 +124,7 @@ def _eye(*given: Value) -> Array:
 
 
 def _diag(value: Value, offset: Value | None = None) -> Array:
-    array, k = matrix(value), 0 if offset is None else _whole(offset)
+    array, k = matrix(value), 0 if offset is None else values.whole(offset)
     if min(array.shape) == 1:
         return arrays.diagonal(array.flat(), array.count + abs(k), array.count + abs(k), k)
     spend(len(array.rows))
@@ -187,7 +184,7 @@ def _repmat(value: Value, first: Value, *rest: Value) -> Value:
 def _reshape(value: Value, first: Value, second: Value | None = None) -> Array:
     array = matrix(value)
     if second is not None and (first is EMPTY) != (second is EMPTY):
-        side = _whole(second if first is EMPTY else first)
+        side = values.whole(second if first is EMPTY else first)
         other = array.count // max(side, 1)
         return arrays.reshaped(array, *((other, side) if first is EMPTY else (side, other)))
     return arrays.reshaped(array, *_sides([first] if second is None else [first, second]))
@@ -232,15 +229,7 @@ def are_equal(first: Value, second: Value) -> bool:
     """Of two texts, or of two numbers."""
     if isinstance(first, str) or isinstance(second, str):
         return values.text(first) == values.text(second)
-    return bool(_number(first) == _number(second))
-
-
-def _number(value: Value) -> fmpq:
-    return scalars.real(matrix(value).only())
-
-
-def _truth(value: object) -> Array:
-    return Array([[ONE if value else ZERO]], 1, "logical")
+    return bool(values.number(first) == values.number(second))
 
 
 def _pi() -> Array:
@@ -286,7 +275,7 @@ def _has_field(value: Value, key: Value) -> Array:
     is_guess = isinstance(value, Array) and value.is_guess
     if not isinstance(value, Struct | Array) or is_guess:
         raise InputError("isfield is read with a struct")
-    return _truth(isinstance(value, Struct) and values.text(key) in value.fields)
+    return arrays.truth(isinstance(value, Struct) and values.text(key) in value.fields)
 
 
 def _flipped(value: Value, side: int) -> Array:
@@ -310,8 +299,8 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "zeros": lambda *sides: arrays.filled(*_sides(sides), ZERO),
     "ones": lambda *sides: arrays.filled(*_sides(sides), ONE),
     "cell": lambda *sides: replace(arrays.filled(*_sides(sides), EMPTY), kind="cell"),
-    "true": lambda: _truth(True),
-    "false": lambda: _truth(False),
+    "true": lambda: arrays.truth(True),
+    "false": lambda: arrays.truth(False),
     "diag": _diag,
     "conv": _conv,
     "poly": _poly,
@@ -333,20 +322,20 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "sind": _each(partial(_in_degrees, "sin")),
     "cosd": _each(partial(_in_degrees, "cos")),
     "atan2": lambda y, x: arrays.single(
-        doubles.rounded("atan2", math.atan2, _number(y), _number(x))
+        doubles.rounded("atan2", math.atan2, values.number(y), values.number(x))
     ),
     "floor": _each(lambda x: fmpq(scalars.real(x).floor())),
     "ceil": _each(lambda x: fmpq(scalars.real(x).ceil())),
-    "sign": _each(lambda x: fmpq((scalars.real(x) > 0) - (scalars.real(x) < 0))),
+    "sign": _each(lambda x: fmpq(sign_of(scalars.real(x)))),
     "real": _each(lambda x: scalars.parts(x)[0]),
     "imag": _each(lambda x: scalars.parts(x)[1]),
     "max": partial(_extreme, max),
     "min": partial(_extreme, min),
-    "isempty": lambda value: _truth(
+    "isempty": lambda value: arrays.truth(
         value == "" if isinstance(value, str) else 0 in shape_of(value)
     ),
-    "strcmp": lambda first, second: _truth(values.text(first) == values.text(second)),
-    "strcmpi": lambda first, second: _truth(
+    "strcmp": lambda first, second: arrays.truth(values.text(first) == values.text(second)),
+    "strcmpi": lambda first, second: arrays.truth(
         values.text(first).lower() == values.text(second).lower()
     ),
     "lower": lambda value: values.text(value).lower(),

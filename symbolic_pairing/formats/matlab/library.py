@@ -18,9 +18,9 @@ from symbolic_pairing.formats.matlab import arrays, symbolic, values
 from symbolic_pairing.formats.matlab.arrays import Array
 from symbolic_pairing.formats.matlab.budget import remark, spend, steps_left, too_much_work
 from symbolic_pairing.formats.matlab.statements import Statement, parse_script, within
-from symbolic_pairing.formats.matlab.systems import System
+from symbolic_pairing.formats.matlab.systems import DELAYS, System
 from symbolic_pairing.formats.matlab.values import Struct, Unknown, Value
-from symbolic_pairing.formats.neighbours import Neighbours, not_beside
+from symbolic_pairing.formats.neighbours import Neighbours
 from symbolic_pairing.formats.text import decode
 from symbolic_pairing.formats.variables import Variable
 from symbolic_pairing.plant.plant import Plant
@@ -71,10 +71,8 @@ class Library:
         return None if path is None else self._program(path)
 
     def script(self, written: str) -> Program:
-        path = self.files.find(written, [""] if written.endswith(_CODE) else _CODE)
-        if path is None:
-            raise not_beside(written)
-        return self._program(path)
+        suffixes = [""] if written.endswith(_CODE) else _CODE
+        return self._program(self.files.required(written, suffixes))
 
     @contextmanager
     def running(self, program: Program) -> Iterator[None]:
@@ -107,7 +105,7 @@ class Library:
         written, *wanted = [w for w in words if w not in ("-mat", "-ascii")] or ["matlab"]
         if any(word.startswith("-") for word in wanted):
             raise InputError("this form of load is not read")
-        path = self._data_file(written, [".mat", ""])
+        path = self.files.required(written, [".mat", ""])
         shown = self.files.shown(path)
         with located(shown):
             content = self.files.read(path)
@@ -116,7 +114,7 @@ class Library:
             from symbolic_pairing.formats.matfile import read_mat
 
             variables = read_mat(content, self.files.count).variables
-        names = [n for n in variables if any(fnmatchcase(n, w[:100]) for w in wanted or "*")]
+        names = [n for n in variables if matches(n, wanted or ["*"])]
         # The small ones come first, as long records of data may use up the steps.
         names.sort(key=lambda name: variables[name].shape[0] * variables[name].shape[1])
         return shown, {name: _value(variables[name], f"{shown}: {name}") for name in names}
@@ -129,7 +127,7 @@ class Library:
             is_bare = function == "importdata" or not shown.lower().endswith(".mat")
             found = next(iter(loaded.values())) if is_bare and len(loaded) == 1 else Struct(loaded)
         elif len(words) == 1 or (function == "dlmread" and len(words) == 2):
-            path = self._data_file(words[0], [""])
+            path = self.files.required(words[0], [""])
             with located(shown := self.files.shown(path)):
                 found = _table(self.files.read(path))
         else:
@@ -137,10 +135,9 @@ class Library:
         remark(f"{shown} is read too")
         return found
 
-    def _data_file(self, written: str, suffixes: Sequence[str]) -> Path:
-        if (path := self.files.find(written, suffixes)) is None:
-            raise not_beside(written)
-        return path
+
+def matches(name: str, patterns: Sequence[str]) -> bool:
+    return any(fnmatchcase(name, pattern[:100]) for pattern in patterns)
 
 
 def _table(content: bytes) -> Array:
@@ -149,9 +146,7 @@ def _table(content: bytes) -> Array:
     rows = [re.split(r"\s*+[,;]\s*+|\s++", line.rstrip(",;")) for line in lines if line]
     if odd := [cell for row in rows for cell in row if not is_decimal(cell)]:
         raise InputError(f"'{excerpt(odd[0])}' is not a number; a script may load plain numbers")
-    return arrays.stacked(
-        [arrays.row_of(list(map(parse_decimal, row))) for row in rows] or [arrays.EMPTY]
-    )
+    return arrays.stacked([arrays.row_of(list(map(parse_decimal, row))) for row in rows])
 
 
 def _value(variable: Variable, place: str, depth: int = 0) -> Value:
@@ -192,7 +187,7 @@ def _system(plant: Plant) -> System:
     return System(
         {key: _array(table) for key, table in plant.tables.items()},
         definition.dt,
-        doubtful_delays=frozenset({"inputdelay", "outputdelay", "iodelay"}),
+        doubtful_delays=DELAYS,
         inputs=definition.inputs,
         outputs=definition.outputs,
     )

@@ -46,7 +46,7 @@ def transposed(value: Value, conjugates: bool) -> Value:
 
 def stepped(*ends: Value) -> Array:
     """first:last, or first:step:last."""
-    first, *steps, last = (scalars.real(values.matrix(end).only()) for end in ends)
+    first, *steps, last = (values.number(end) for end in ends)
     if len(steps) > 1:
         raise InputError("a range has at most two colons")
     step = steps[0] if steps else scalars.ONE

@@ -14,9 +14,10 @@ from symbolic_pairing.formats import transfer
 from symbolic_pairing.formats.matlab import arithmetic, arrays, scalars, systems, values
 from symbolic_pairing.formats.matlab.arrays import Array
 from symbolic_pairing.formats.matlab.budget import spend
-from symbolic_pairing.formats.matlab.systems import DELAYS, SampleTime, System
+from symbolic_pairing.formats.matlab.systems import DELAYS, System
 from symbolic_pairing.formats.matlab.values import Value
 from symbolic_pairing.formats.workspace import as_sample_time
+from symbolic_pairing.plant.definition import SampleTime
 
 _WITHOUT_EFFECT = (
     *("stateunit", "inputunit", "outputunit", "inputgroup", "outputgroup"),

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -36,7 +35,7 @@ from symbolic_pairing.formats.matlab.budget import (
 )
 from symbolic_pairing.formats.matlab.evaluation import Call, Evaluator, is_true
 from symbolic_pairing.formats.matlab.finding import FREE_PARAMETER, workspace_of
-from symbolic_pairing.formats.matlab.library import Library, Program
+from symbolic_pairing.formats.matlab.library import Library, Program, matches
 from symbolic_pairing.formats.matlab.scope import (
     Binding,
     Gap,
@@ -45,7 +44,7 @@ from symbolic_pairing.formats.matlab.scope import (
     Step,
     is_variable_itself,
 )
-from symbolic_pairing.formats.matlab.statements import Statement, parse_script, root_name, within
+from symbolic_pairing.formats.matlab.statements import Statement, edit_of, parse_script, within
 from symbolic_pairing.formats.matlab.syntax import NAME, Node
 from symbolic_pairing.formats.matlab.systems import System
 from symbolic_pairing.formats.matlab.values import NeedsUnknown, Struct, Unknown, Value
@@ -180,11 +179,11 @@ class _Reader:
         first = arguments[0] if arguments else arrays.EMPTY
         if name == "exist" and list(arguments[1:]) == ["var"] and self._opening is None:
             known = values.text(first) in self.scope.variables or first in self.library.given
-            return [functions.call("true" if known else "false", [])]
+            return [arrays.truth(known)]
         if name == "exist" or len(arguments) != 1:
             return [functions.call(name, arguments)]
         array = values.matrix(first)
-        names = System({"G": array}).names() & self.scope.variables.keys()
+        names = array.names() & self.scope.variables.keys()
         news = {n: values.matrix(values.known(self.scope.variables[n])).only() for n in names}
         for other in sorted(names):
             self._repeat(self.scope.current[other])
@@ -228,20 +227,19 @@ class _Reader:
     def _call_of(self, statement: Statement) -> str:
         if statement.kind == "command":
             return statement.words[0]
-        is_bare = statement.kind == "show" and statement.value is not None
-        return self.scope.called(statement.value) if is_bare and statement.value else ""
+        node = statement.value
+        return self.scope.called(node) if statement.kind == "show" and node else ""
 
     def _words(self, statement: Statement) -> list[str]:
         if statement.value is None:
             return list(statement.words[1:])
-        arguments = statement.value.parts[1].parts if statement.value.parts else ()
-        self._require_fresh(self.scope.sources_of(arguments))
-        return [values.text(self.evaluator.value(argument)) for argument in arguments]
+        self._require_fresh(self.scope.sources_of(statement.arguments))
+        return [values.text(self.evaluator.value(argument)) for argument in statement.arguments]
 
     def _bare(self, statement: Statement, name: str) -> None:
         """A function cannot assign to its caller's variables, but for a few. A script can."""
         node = statement.value
-        has_arguments = node is None or (node.kind == "postfix" and bool(node.parts[1].parts))
+        has_arguments = node is None or bool(node.arguments)
         try:
             if name in _DECLARATIONS:
                 self._declare(statement, name, self._words(statement))
@@ -290,10 +288,8 @@ class _Reader:
         if program.called & {"assignin", "evalin"}:
             raise InputError(f"'{excerpt(name)}' assigns to the variables of its caller")
         if "global" in program.called:
-            nodes = (
-                statement.value.parts[1].parts if statement.value and statement.value.parts else ()
-            )
-            self._called(program, definition, list(map(self.evaluator.value, nodes)), 0)
+            arguments = list(map(self.evaluator.value, statement.arguments))
+            self._called(program, definition, arguments, 0)
         else:
             self._skip(statement, name, "nothing")
 
@@ -342,7 +338,7 @@ class _Reader:
             gone = [w for w in words[:cut] if w not in ("all", "-all", "variables")] or ["*"]
             spend(len(self.scope.variables) * (1 + len(words)))
             for name in list(self.scope.variables):
-                if _matches(name, gone) and not _matches(name, words[cut + 1 :]):
+                if matches(name, gone) and not matches(name, words[cut + 1 :]):
                     del self.scope.variables[name]
             self._opening = None if gone == ["*"] and cut == len(words) else self._opening
 
@@ -350,9 +346,8 @@ class _Reader:
         """`set` changes a system in place. On a figure it changes nothing of ours."""
         if (name := self._set_target(statement)) is None:
             return
-        assert statement.value is not None
-        target, *rest = statement.value.parts[1].parts
-        sources, line = self.scope.sources_of([statement.value]), self._line(statement)
+        target, *rest = statement.arguments
+        sources, line = self.scope.sources_of(_expressions(statement)), self._line(statement)
         try:
             system = values.known(self.scope.variables[name])
             if not isinstance(system, System) or target.kind != "name":
@@ -363,11 +358,10 @@ class _Reader:
             changed = properties.with_properties(system, given)
             self.scope.bind(name, changed, line, sources, "edit", remarks)
         except _FAILURES as error:
-            self._forget(statement, _edit_of(name), self._cause(statement, error))
+            self._forget(statement, edit_of(name), self._cause(statement, error))
 
     def _set_target(self, statement: Statement) -> str | None:
-        steps = statement.value.parts[1:] if statement.value else ()
-        name = root_name(steps[0].parts[0]) if steps and steps[0].parts else None
+        name = statement.arguments[0].head.text if statement.arguments else None
         return name if name in self.scope.variables else None
 
     def _skip(
@@ -396,8 +390,8 @@ class _Reader:
     def _default(self, statement: Statement) -> None:
         """A line of an `arguments` block."""
         [target] = statement.targets
-        if root_name(target) not in self.scope.variables or target.kind != "name":
-            key = target.parts[1].parts[0].text if target.parts else target.text
+        if target.head.text not in self.scope.variables or target.kind != "name":
+            key = target.arguments[0].text if target.steps else target.text
             is_given = key in self.library.given and not self.is_called
             self._assign(replace(statement, value=Node("name", key)) if is_given else statement)
 
@@ -414,9 +408,9 @@ class _Reader:
                 if self._outer_line and self.program.path:
                     remark(f"{self.program.name} is read too")
                 for target, value, step in zip(targets, new, steps, strict=True):
-                    name = root_name(target)
+                    name = target.head.text
                     old = self.scope.variables.get(name, arrays.EMPTY)
-                    value = self.evaluator.updated(old, target.parts[1:], value)
+                    value = self.evaluator.updated(old, target.steps, value)
                     step = "design" if self._returns_design else step
                     self.scope.bind(name, value, self._line(statement), sources, step, remarks)
         except _FAILURES as error:
@@ -434,10 +428,10 @@ class _Reader:
         return [self.evaluator.value(node)]
 
     def _require_fresh(self, sources: Sequence[Binding]) -> None:
-        for source in sources if self._barrier else ():
-            assert self._barrier is not None
-            if source.order < self._barrier.order and not is_variable_itself(source.value):
-                raise NeedsUnknown(Unknown(self._doubt(self._barrier, source.name)))
+        gap = self._barrier
+        for source in sources:
+            if gap and source.order < gap.order and not is_variable_itself(source.value):
+                raise NeedsUnknown(Unknown(self._doubt(gap, source.name)))
 
     def _doubt(self, gap: Gap, name: str) -> PairingError:
         return type(gap.error or InputError())(f"{gap.error}. It could have changed {name}")
@@ -450,7 +444,7 @@ class _Reader:
         sources: Sequence[Binding] | None = None,
     ) -> None:
         """The target becomes unknown. One unknown field leaves the rest of a struct known."""
-        name, node, steps = root_name(target), statement.value, target.parts[1:]
+        name, node, steps = target.head.text, statement.value, target.steps
         if sources is None:
             sources = self.scope.sources_of([*_expressions(statement), *target.parts[:1]])
         value: Value = Unknown(cause, self.scope.may_be_system(target, node))
@@ -556,7 +550,7 @@ class _Reader:
                 reach: Reach = "change" if self.is_called else "define"
                 self._skip(statement, name, reach, NeedsUnknown(Unknown(cause)))
             elif name == "set" and (changed := self._set_target(statement)):
-                targets.append(_edit_of(changed))
+                targets.append(edit_of(changed))
             elif name in ("syms", "global"):
                 targets += [Node("name", w) for w in statement.words[1:] if NAME.fullmatch(w)]
             elif name and self._may_assign(statement, name):
@@ -598,11 +592,3 @@ def _expressions(statement: Statement) -> list[Node]:
     """What the statement reads. A plain name on the left is only written."""
     indexed = [target for target in statement.targets if target.kind != "name"]
     return indexed if statement.value is None else [statement.value, *indexed]
-
-
-def _edit_of(name: str) -> Node:
-    return Node("postfix", "", (Node("name", name), Node("(")))
-
-
-def _matches(name: str, patterns: Sequence[str]) -> bool:
-    return any(fnmatchcase(name, pattern[:100]) for pattern in patterns)

@@ -185,5 +185,4 @@ def _repeats(made: Model, source: Model) -> bool:
 
 
 def _has_symbols(value: Value) -> bool:
-    system = System({"G": value}) if isinstance(value, Array) else value
-    return isinstance(system, System) and bool(system.names() - {"s", "z"})
+    return isinstance(value, System | Array) and bool(value.names() - {"s", "z"})

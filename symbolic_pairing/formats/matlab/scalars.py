@@ -31,7 +31,8 @@ class ComplexRational:
     imag: fmpq
 
 
-Scalar: TypeAlias = fmpq | ComplexRational | Expression
+Number: TypeAlias = fmpq | ComplexRational
+Scalar: TypeAlias = Number | Expression
 
 
 def number(text: str) -> Scalar:
@@ -99,7 +100,7 @@ def negate(x: Scalar) -> Scalar:
 
 
 def conjugate(x: Scalar) -> Scalar:
-    if isinstance(x, fmpq | ComplexRational):
+    if isinstance(x, Number):
         return ComplexRational(x.real, -x.imag) if isinstance(x, ComplexRational) else x
     if not tree.names(checked(x)).isdisjoint("sz"):
         raise conjugate_refused()
@@ -115,7 +116,7 @@ def add(x: Scalar, y: Scalar) -> Scalar:
         return y if x is ZERO else x
     if isinstance(x, fmpq) and isinstance(y, fmpq):
         return _sized(x + y)
-    if isinstance(x, fmpq | ComplexRational) and isinstance(y, fmpq | ComplexRational):
+    if isinstance(x, Number) and isinstance(y, Number):
         (a, b), (c, d) = parts(x), parts(y)
         return _complex(a + c, b + d)
     return checked(transfer.total([as_tree(x), as_tree(y)]))
@@ -130,7 +131,7 @@ def multiply(x: Scalar, y: Scalar) -> Scalar:
         return ZERO
     if isinstance(x, fmpq) and isinstance(y, fmpq):
         return _sized(x * y)
-    if isinstance(x, fmpq | ComplexRational) and isinstance(y, fmpq | ComplexRational):
+    if isinstance(x, Number) and isinstance(y, Number):
         (a, b), (c, d) = parts(x), parts(y)
         return _complex(a * c - b * d, a * d + b * c)
     if is_zero(x) or is_zero(y):
@@ -144,14 +145,14 @@ def divide(x: Scalar, y: Scalar) -> Scalar:
         raise InputError("division by zero")
     if isinstance(x, fmpq) and isinstance(y, fmpq):
         return x if x is ZERO else _sized(x / y)
-    if isinstance(x, fmpq | ComplexRational) and isinstance(y, fmpq | ComplexRational):
+    if isinstance(x, Number) and isinstance(y, Number):
         c, d = parts(y)
         return multiply(x, _complex(c / (c * c + d * d), -d / (c * c + d * d)))
     return checked(transfer.quotient(as_tree(x), as_tree(y)))
 
 
 def power(x: Scalar, y: Scalar) -> Scalar:
-    if not (isinstance(x, fmpq | ComplexRational) and isinstance(y, fmpq | ComplexRational)):
+    if not (isinstance(x, Number) and isinstance(y, Number)):
         if isinstance(y, fmpq) and y in (0, 1):
             return x if y else ONE
         return checked(tree.Power(as_tree(x), as_tree(y)))
@@ -170,7 +171,7 @@ def power(x: Scalar, y: Scalar) -> Scalar:
 
 
 def square_root(x: Scalar) -> Scalar:
-    if not isinstance(x, fmpq | ComplexRational):
+    if not isinstance(x, Number):
         return checked(tree.Call("sqrt", x))
     size = _sized(abs(real(x)))
     if size.p.is_square() and size.q.is_square():
@@ -184,7 +185,7 @@ def elementary(name: str, x: Scalar) -> Scalar:
     """One of `doubles.FUNCTIONS`. Of a formula, only exp and sqrt can be part of a plant."""
     if name == "sqrt":
         return square_root(x)
-    if not isinstance(x, fmpq | ComplexRational):
+    if not isinstance(x, Number):
         return checked(tree.Call(name, x))
     is_whole = real(x) == (1 if name in ("log", "log10", "log2", "acos") else 0)
     return doubles.rounded("" if is_whole else name, doubles.FUNCTIONS[name], real(x))

@@ -118,7 +118,7 @@ class Scope:
         """Marks the values that the statement uses in a way that tells what they are."""
         for node in root.walk():
             name = self.called(node) if node.kind == "postfix" else ""
-            arguments = node.parts[1].parts if name else ()
+            arguments = node.arguments if name else ()
             if name in vocabulary.IN_TIME or name in vocabulary.IN_DISCRETE_TIME:
                 is_sampled = name == "ss" and len(arguments) == 5
                 for binding in self.sources_of(arguments[:1]):
@@ -151,7 +151,7 @@ class Scope:
         if called & vocabulary.APPROXIMATES or (node and _is_euler_step(node)):
             return "approximation"
         while node and self.called(node) in vocabulary.CONVERTS and len(node.parts) == 2:
-            first, *rest = node.parts[1].parts or (Node("colon"),)
+            first, *rest = node.arguments or (Node("colon"),)
             if rest and self.called(node) != "minreal" and rest[0].text[:3] != "min":
                 break
             node = first
@@ -162,7 +162,7 @@ class Scope:
 
     def called(self, node: Node) -> str:
         """The function whose call the node starts with, if any."""
-        first = node.parts[0] if node.kind == "postfix" else node
+        first = node.head
         return first.text if first.kind == "name" and first.text not in self.variables else ""
 
     def _is_state_matrix(self, name: str) -> bool:
@@ -171,7 +171,7 @@ class Scope:
 
     def may_be_system(self, target: Node, node: Node | None) -> bool:
         """Whether `target`, were it assigned `node`, might be a model."""
-        name = (target.parts[0] if target.kind == "postfix" else target).text
+        name = target.head.text
         if target.kind != "name" and is_model(self.variables.get(name, "")):
             return True
         called = self.called(node) if node else ""
@@ -197,7 +197,7 @@ class Scope:
         pending = [node] if node else []
         while pending:
             node = pending.pop()
-            first, *steps = node.parts if node.kind == "postfix" else (node,)
+            first, steps = node.head, node.steps
             if first.kind == "name" and first.text not in self.variables:
                 if first.text in vocabulary.MAKES_SYSTEMS or first.text == "s":
                     return True
@@ -238,7 +238,7 @@ def _closes_a_loop(node: Node) -> bool:
     if node.kind != "chain" or node.text[0] not in "+-":
         return False
     first, term = _last_name(node.parts[0]), node.parts[1]
-    if first[:1] != "A" or term.kind != "chain" or set(term.text.split()) != {"*"}:
+    if first[:1] != "A" or set(term.operators) != {"*"}:
         return False
     partners = {letter + suffix for letter in "BC" for suffix in (first[1:], "")}
     left, right = _last_name(term.parts[0]), _last_name(term.parts[-1])
@@ -249,23 +249,23 @@ def _is_dual(node: Node) -> bool:
     """Whether it has the form ss(A', C', ...), as for the design of an observer."""
     if node.kind != "postfix" or node.parts[0].text != "ss":
         return False
-    pair = node.parts[1].parts[:2]
+    pair = node.arguments[:2]
     flipped = [p for p in pair if p.kind == "postfix" and p.parts[-1].kind in ("'", ".'")]
     return len(flipped) == 2 and _last_name(flipped[1])[:1] == "C"
 
 
 def _is_euler_step(node: Node) -> bool:
     """Whether it has the form eye(n) + h*A."""
-    if node.kind != "chain" or node.text.split() != ["+"]:
+    if node.operators != ["+"]:
         return False
     one, term = sorted(node.parts, key=lambda part: part.kind == "chain")
-    is_product = term.kind == "chain" and term.text.split() == ["*"]
+    is_product = term.operators == ["*"]
     return _last_name(one) == "eye" and is_product and any(p.text[:1] == "A" for p in term.parts)
 
 
 def _between_c_and_b(node: Node) -> Sequence[Node]:
     """The middle of C*A^k*B or C*(I + A)*B, and not of a transfer matrix or a gain."""
-    if node.kind != "chain" or set(node.text.split()) != {"*"}:
+    if set(node.operators) != {"*"}:
         return ()
     first, *middle, last = node.parts
     if (_last_name(first)[:1], _last_name(last)[:1]) != ("C", "B"):
@@ -278,7 +278,7 @@ def _advancing(target: Node, node: Node) -> Node | None:
     """The A of a difference equation, x(:, k + 1) = A*x(:, k) + B*u."""
     if node.kind != "chain" or node.text[0] != "+":
         return None
-    if not all(term.kind == "chain" and term.text.split() == ["*"] for term in node.parts[:2]):
+    if not all(term.operators == ["*"] for term in node.parts[:2]):
         return None
     (A, x), (B, _) = (term.parts for term in node.parts[:2])
     is_driven = A.kind == "name" and _last_name(B).startswith(("B", "b", "G", "H"))

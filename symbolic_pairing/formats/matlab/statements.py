@@ -57,6 +57,11 @@ class Statement:
     words: tuple[str, ...] = ()
     body: tuple[Statement, ...] = ()
 
+    @property
+    def arguments(self) -> tuple[Node, ...]:
+        """Of a statement that is a call."""
+        return self.value.arguments if self.value else ()
+
 
 def parse_script(text: str) -> tuple[Statement, ...]:
     limits.require_within(text.count(";"), limits.TERMS, "the count of a script's terms")
@@ -84,9 +89,9 @@ def within(statements: Iterable[Statement]) -> Iterator[Statement]:
         yield from within(statement.body)
 
 
-def root_name(target: Node) -> str:
-    """`A`, of `A(1, :)`."""
-    return (target.parts[0] if target.kind == "postfix" else target).text
+def edit_of(name: str) -> Node:
+    """The target of a statement that changes some part of the variable."""
+    return Node("postfix", "", (Node("name", name), Node("(")))
 
 
 def _without_block_comments(text: str) -> str:
@@ -170,7 +175,7 @@ class _Parser(ExpressionParser):
         left = _TARGETS.match(self.source, start, self.at)
         targets = [Node("name", n) for n in NAME.findall(left[1] or left[2] or "")] if left else []
         if left and left[3]:
-            targets = [Node("postfix", "", (targets[0], Node("(")))]
+            targets = [edit_of(targets[0].text)]
         written = self.source[start : self.at]
         names = tuple(Node("name", n) for n in NAME.findall(written.partition("=")[2])[:1000])
         shown = (reason, written[:20].strip())
@@ -215,10 +220,9 @@ class _Parser(ExpressionParser):
     def _targets(self, left: Node) -> tuple[Node, ...]:
         targets = left.parts[0].parts if left.kind == "[" and len(left.parts) == 1 else (left,)
         for target in targets or (left,):
-            first, *steps = target.parts if target.kind == "postfix" else (target,)
-            if first.kind != "name" or any(step.kind not in ("(", "{", ".") for step in steps):
+            if target.head.kind != "name" or not {s.kind for s in target.steps} <= {"(", "{", "."}:
                 raise InputError("the left side of = is not a variable")
-            self._assigned.add(first.text)
+            self._assigned.add(target.head.text)
         return targets
 
     def _compound(self, keyword: str, line: int) -> Statement:

@@ -55,6 +55,24 @@ class Node(NamedTuple):
     text: str = ""
     parts: tuple[Node, ...] = ()
 
+    @property
+    def head(self) -> Node:
+        """`A`, of `A(1, :).'`. Any node without steps is its own head."""
+        return self.parts[0] if self.kind == "postfix" else self
+
+    @property
+    def steps(self) -> tuple[Node, ...]:
+        return self.parts[1:] if self.kind == "postfix" else ()
+
+    @property
+    def arguments(self) -> tuple[Node, ...]:
+        """What the first step holds."""
+        return self.parts[1].parts if self.kind == "postfix" else ()
+
+    @property
+    def operators(self) -> list[str]:
+        return self.text.split() if self.kind == "chain" else []
+
     def walk(self) -> Iterator[Node]:
         pending = [self]
         while pending:

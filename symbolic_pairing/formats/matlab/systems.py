@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 from flint import fmpq, fmpq_mat
 
@@ -16,10 +16,10 @@ from symbolic_pairing.formats import transfer
 from symbolic_pairing.formats.matlab import arithmetic, arrays, scalars
 from symbolic_pairing.formats.matlab.arrays import Array, Subscript
 from symbolic_pairing.formats.matlab.budget import spend
+from symbolic_pairing.plant.definition import SampleTime
 from symbolic_pairing.plant.plant import Details, Plant
 
-SampleTime = fmpq | Literal[True] | None
-DELAYS = frozenset({"inputdelay", "outputdelay", "iodelay"})
+DELAYS = frozenset(transfer.DELAY_KINDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +52,7 @@ class System:
         return "s" if self.dt is None else "z"
 
     def names(self) -> set[str]:
-        entries = (e for array in self.matrices.values() for row in array.rows for e in row)
-        trees = (e for e in entries if not isinstance(e, fmpq | scalars.ComplexRational))
-        return {name for entry in trees for name in tree.names(scalars.checked(entry))}
+        return {name for array in self.matrices.values() for name in array.names()}
 
     def plant(self) -> Plant:
         system = as_transfer(self) if self.delays else self
@@ -263,7 +261,7 @@ def _has_states(value: System | Array) -> bool:
 
 def _scaled(system: System, keys: str, scale: Callable[[Array], Array], by: Array) -> System:
     """A state-space model times constants keeps its states."""
-    if System({"G": by}).names() or (system.shape == (1, 1) and by.count > 1):
+    if by.names() or (system.shape == (1, 1) and by.count > 1):
         raise InputError("this product with a state-space model is not read; convert it with tf")
     matrices = {
         key: scale(array) if key in keys else array for key, array in system.matrices.items()

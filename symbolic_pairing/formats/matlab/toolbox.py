@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from flint import arb_mat, fmpq, fmpq_mat, fmpq_poly
+from flint import arb_mat, fmpq, fmpq_poly
 
 from symbolic_pairing import limits
-from symbolic_pairing.algebra import balls
+from symbolic_pairing.algebra import balls, matrices
 from symbolic_pairing.algebra import expressions as tree
-from symbolic_pairing.algebra.polynomials import RationalFunction
+from symbolic_pairing.algebra.polynomials import RationalFunction, X
 from symbolic_pairing.errors import InputError
 from symbolic_pairing.formats import transfer
 from symbolic_pairing.formats.matlab import arithmetic, arrays, doubles, scalars, systems, values
@@ -21,7 +21,7 @@ from symbolic_pairing.formats.matlab.systems import System
 from symbolic_pairing.formats.matlab.values import Value
 from symbolic_pairing.plant import transforms
 from symbolic_pairing.plant.element import Element, element_from
-from symbolic_pairing.plant.statespace import StateSpace
+from symbolic_pairing.plant.statespace import StateSpace, companion_realization
 
 UNCERTAIN = "uncertain "
 """The start of the remark on a quantity that is taken at its nominal value."""
@@ -31,7 +31,7 @@ _BITS = 256
 def feedback(forward: Value, backward: Value, sign: Value | None = None) -> System:
     """(I + G K)⁻¹ G, or with a `sign` of 1, (I - G K)⁻¹ G."""
     G, K = values.operand(forward), values.operand(backward)
-    factor = -ONE if sign is None else scalars.real(values.matrix(sign).only())
+    factor = -ONE if sign is None else values.number(sign)
     if abs(factor) != 1 or K.shape != G.shape[::-1]:
         raise InputError("feedback is read with two systems whose sizes fit, and a sign")
 
@@ -80,17 +80,13 @@ def pade(value: Value, order: Value | None = None) -> System:
 
 
 def pade_coefficients(delay: Value, order: Value) -> list[Value]:
-    rational = transforms.pade(scalars.real(values.matrix(delay).only()), _order(order))
-    lead = rational.den.coeffs()[-1]
+    rational = transforms.pade(values.number(delay), _order(order))
     remark("the script replaces a dead time by its Padé approximant")
-    return [
-        arrays.row_of([c / lead for c in reversed(side.coeffs())])
-        for side in (rational.num, rational.den)
-    ]
+    return [arrays.row_of(side.coeffs()[::-1]) for side in (rational.num, rational.den)]
 
 
 def c2d(value: Value, period: Value, method: Value = "zoh") -> System:
-    dt, kind = scalars.real(values.matrix(period).only()), values.text(method).lower()
+    dt, kind = values.number(period), values.text(method).lower()
     if not isinstance(value, System) or value.dt is not None or dt <= 0:
         raise InputError("c2d needs a continuous system and a positive sample time")
     if kind not in ("zoh", "z", "tustin", "t", "bilinear"):
@@ -109,7 +105,7 @@ def c2d(value: Value, period: Value, method: Value = "zoh") -> System:
                     "take the continuous system with --variable"
                 )
             limits.require_within(int(samples.p), limits.DEGREE, "an element's degree")
-            shift = RationalFunction(1, fmpq_poly([0] * int(samples.p) + [1]))
+            shift = RationalFunction(1, X ** int(samples.p))
             total = total + shift * (_held if is_held else _bilinear)(rational, dt)
         return Element.of(total)
 
@@ -162,16 +158,13 @@ def _held(rational: RationalFunction, dt: fmpq) -> RationalFunction:
         return rational
     limits.require_within(order, limits.PADE_ORDER, "the order of an element that c2d samples")
     spend(30 * order**3)
-    lead, above = rational.den.coeffs()[-1], rational.strictly_proper
-    rows = [[dt * (j == i + 1) for j in range(order + 1)] for i in range(order + 1)]
-    rows[order - 1][:order] = [-dt * c / lead for c in rational.den.coeffs()[:-1]]
-    whole, states = _exponential(Array(rows, order + 1)), range(order)
+    model = companion_realization(rational)
+    rows = (matrices.side_by_side([model.A, model.B]) * dt).tolist()
+    whole, states = _exponential(Array([*rows, [ZERO] * (order + 1)], order + 1)), range(order)
     A, B = (arithmetic.as_flint(whole.block(states, across)) for across in (states, [order]))
-    C = fmpq_mat([[above.num[k] / above.den.coeffs()[-1] for k in states]])
-    [[g]] = StateSpace(A, B, C, fmpq_mat([[rational.direct]])).transfer_matrix()
+    [[g]] = StateSpace(A, B, model.C, model.D).transfer_matrix()
     doubles.say_rounded("a matrix exponential")
-    lead = g.den.coeffs()[-1]
-    num, den = (fmpq_poly([_nearest(c / lead) for c in side.coeffs()]) for side in (g.num, g.den))
+    num, den = (fmpq_poly([_nearest(c) for c in side.coeffs()]) for side in (g.num, g.den))
     return RationalFunction(num, den)
 
 
@@ -189,7 +182,7 @@ def _bilinear(rational: RationalFunction, dt: fmpq) -> RationalFunction:
 
 
 def _order(value: Value) -> int:
-    order = scalars.whole(values.matrix(value).only())
+    order = values.whole(value)
     limits.require_within(order, limits.PADE_ORDER, "the Padé order")
     if order < 0:
         raise InputError("the Padé order cannot be negative")

@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from flint import fmpq
+
 from symbolic_pairing.errors import InputError, PairingError
+from symbolic_pairing.formats.matlab import scalars
 from symbolic_pairing.formats.matlab.arrays import Array
 from symbolic_pairing.formats.matlab.syntax import Node
 from symbolic_pairing.formats.matlab.systems import System
@@ -70,6 +73,14 @@ def matrix(value: Value) -> Array:
     if not isinstance(value, Array) or is_cell(value):
         raise InputError(f"a matrix is needed here, and this is {described(value)}")
     return value
+
+
+def number(value: Value) -> fmpq:
+    return scalars.real(matrix(value).only())
+
+
+def whole(value: Value) -> int:
+    return scalars.whole(matrix(value).only())
 
 
 def operand(value: Value) -> Array | System:

@@ -72,8 +72,9 @@ DEFINES_VARIABLES = _names(
 READS_DATA = _names("load csvread dlmread readmatrix importdata")
 ASKS = _names("input menu")
 ASSUMPTIONS = _names("real positive integer rational clear")
+SAMPLE_TIMES = ("Ts", "ts", "TS", "dt", "Dt", "DT", "T_s")
 DETAILS = (
-    *("Ts", "ts", "TS", "dt", "Dt", "DT", "T_s", "name", "source", "inputs", "outputs", "positive"),
+    *(*SAMPLE_TIMES, "name", "source", "inputs", "outputs", "positive"),
     *("InputName", "OutputName", "InputDelay", "OutputDelay", "IODelay", "ioDelay", "Ad"),
     *("inputname", "outputname", "inputdelay", "outputdelay", "iodelay", "inputDelay"),
 )
