@@ -45,16 +45,19 @@ _UNIT = acb(arb(0, 1))
 _SQUARE = acb(arb(0, 1), arb(0, 1))
 
 
-class _Model(NamedTuple):
-    """On a cell, the matrix lies in centre + slope × τ + rest."""
+class _BoxModel(NamedTuple):
+    """On a cell, the matrix lies in centre + slope × τ + rest.
+
+    A rest in boxes lets FLINT multiply models whole. The peak search keeps its own in discs.
+    """
 
     centre: acb_mat
     slope: acb_mat
     rest: acb_mat
 
     @staticmethod
-    def of(rows: Sequence[Sequence[Linear]]) -> _Model:
-        return _Model(
+    def of(rows: Sequence[Sequence[Linear]]) -> _BoxModel:
+        return _BoxModel(
             acb_mat([[x.centre for x in row] for row in rows]),
             acb_mat([[x.slope for x in row] for row in rows]),
             acb_mat([[x.error * _SQUARE for x in row] for row in rows]),
@@ -64,20 +67,20 @@ class _Model(NamedTuple):
     def spread(self) -> acb_mat:
         return self.slope * _UNIT + self.rest
 
-    def times(self, other: _Model) -> _Model:
-        return _Model(
+    def times(self, other: _BoxModel) -> _BoxModel:
+        return _BoxModel(
             self.centre * other.centre,
             self.centre * other.slope + self.slope * other.centre,
             self.centre * other.rest + self.rest * other.centre + self.spread * other.spread,
         )
 
-    def inverse(self) -> _Model:
+    def inverse(self) -> _BoxModel:
         """(I + E)⁻¹ = I - E + E² (I + E)⁻¹. It is not finite where the matrix may be singular."""
         one = acb_mat(matrices.identity(self.centre.nrows()))
         first = self.centre.solve(one, nonstop=True)
-        E = _Model(one, first * self.slope, first * self.rest)
+        E = _BoxModel(one, first * self.slope, first * self.rest)
         rest = E.spread * E.spread * (one + E.spread).solve(one, nonstop=True) - E.rest
-        return _Model(first, -E.slope * first, rest * first)
+        return _BoxModel(first, -E.slope * first, rest * first)
 
     def entry(self, j: int, k: int) -> Linear:
         return Linear(self.centre[j, k], self.slope[j, k], self.rest[j, k].abs_upper())
@@ -174,7 +177,7 @@ class LoopMatrix:
             N, D, d, forward = self._models(cell)
             inverse = N.inverse()
             cell.models[key] = d.times(inverse).times(D), inverse.times(forward)
-        model: _Model = cell.models[key][j == k]
+        model: _BoxModel = cell.models[key][j == k]
         return model.entry(j, k)
 
     def sensitivity(self, k: int) -> tuple[int, Callable[[Cell], Linear]]:
@@ -194,16 +197,16 @@ class LoopMatrix:
         """Whether opening loop k just takes its row and column out of the determinant."""
         return all(row[k] == ONE if j == k else not row[k] for j, row in enumerate(self._D))
 
-    def _models(self, cell: Cell) -> tuple[_Model, ...]:
+    def _models(self, cell: Cell) -> tuple[_BoxModel, ...]:
         """Of N, D, diag(d) and G' L diag(n)."""
         if self not in cell.models:
             D, d, *others = (
-                _Model.of([[x.model(cell) for x in row] for row in M]) for M in self._responses
+                _BoxModel.of([[x.model(cell) for x in row] for row in M]) for M in self._responses
             )
-            forward = reduce(_Model.times, others)
-            N = _Model(*(a + b for a, b in zip(D.times(d), forward, strict=True)))
+            forward = reduce(_BoxModel.times, others)
+            N = _BoxModel(*(a + b for a, b in zip(D.times(d), forward, strict=True)))
             cell.models[self] = N, D, d, forward
-        models: tuple[_Model, ...] = cell.models[self]
+        models: tuple[_BoxModel, ...] = cell.models[self]
         return models
 
     @cached_property

@@ -41,7 +41,7 @@ class _EvenCell(Cell):
     half_length = arb(0)
 
 
-class _Model(NamedTuple):
+class _DiscModel(NamedTuple):
     """Each entry is within that of `error` of centre + τ × slope."""
 
     centre: acb_mat
@@ -49,14 +49,14 @@ class _Model(NamedTuple):
     error: arb_mat
 
     @staticmethod
-    def of(rows: Sequence[Sequence[Linear]]) -> _Model:
-        return _Model(
+    def of(rows: Sequence[Sequence[Linear]]) -> _DiscModel:
+        return _DiscModel(
             acb_mat([[x.centre for x in row] for row in rows]),
             acb_mat([[x.slope for x in row] for row in rows]),
             arb_mat([[x.error for x in row] for row in rows]),
         )
 
-    def solving(self, right: _Model) -> _Model | None:
+    def solving(self, right: _DiscModel) -> _DiscModel | None:
         """Of self⁻¹ × right; None where this matrix may be singular."""
         unit = matrices.identity(self.centre.nrows())
         inverse = self.centre.solve(acb_mat(unit), nonstop=True)
@@ -71,7 +71,7 @@ class _Model(NamedTuple):
         weights = rest.solve(arb_mat([[1]] * unit.nrows()), nonstop=True)
         if not all(x > 0 for x in weights.entries()):
             return None
-        return _Model(centre, slope, rest.solve(residual, nonstop=True))
+        return _DiscModel(centre, slope, rest.solve(residual, nonstop=True))
 
 
 def _moduli(M: acb_mat) -> arb_mat:
@@ -142,7 +142,7 @@ class CellSearch(Search):
             self.record(spectral_norm(model.centre, self._accuracy) - error, middle)
         return top
 
-    def _model(self, cell: Cell) -> _Model | None:
+    def _model(self, cell: Cell) -> _DiscModel | None:
         if cell.high is None:
             return self._quotient(self._tail(cell.low)) if cell.low else None
         even = _EvenCell(cell.low, cell.high)
@@ -151,13 +151,13 @@ class CellSearch(Search):
                 return model
         return None
 
-    def _quotient(self, rows: Sequence[Sequence[Linear]]) -> _Model | None:
+    def _quotient(self, rows: Sequence[Sequence[Linear]]) -> _DiscModel | None:
         if not all(x.error.is_finite() and x.centre.is_finite() for row in rows for x in row):
             return None
-        above = _Model.of([row[self._split :] for row in rows])
+        above = _DiscModel.of([row[self._split :] for row in rows])
         if not self._split:
             return above
-        return _Model.of([row[: self._split] for row in rows]).solving(above)
+        return _DiscModel.of([row[: self._split] for row in rows]).solving(above)
 
     def _tail(self, low: fmpq, is_rest: bool = False) -> list[list[Linear]]:
         """From `low` on, where a delayed term may have any phase; less the limit if `is_rest`."""
