@@ -55,7 +55,9 @@ def advice_report(analysis: Analysis, advice: Advice) -> Blocks:
             "The pairing's relative gains and Niederlinski index keep their signs if every gain "
             f"is off by less than {_percent(advice.gain_tolerance)}."
         )
-    caveats = {n.code: (name, n) for name in reversed(list(analysis)) for n in analysis[name].notes}
+    # The RGA is the table that is shown, so its note wins.
+    names = sorted(analysis, key=lambda name: name != rga.MEASURE.name)[::-1]
+    caveats = {note.code: (name, note) for name in names for note in analysis[name].notes}
     for code, (name, note) in caveats.items():
         if code in _CAVEATS:
             yield said(f"On {name}: {note}" if code in _ON_ONE_RESULT else note, "warning")

@@ -8,7 +8,7 @@ from flint import acb, arb, fmpq, fmpq_poly
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.polynomials import X, mirrored, monic, reciprocal, valuation
-from symbolic_pairing.algebra.rationals import round_significant
+from symbolic_pairing.algebra.rationals import decimal_exponent, round_significant
 from symbolic_pairing.algebra.roots import complex_roots
 from symbolic_pairing.errors import UnstableError
 
@@ -76,9 +76,19 @@ def least_stable_root(polynomial: fmpq_poly, discrete: bool) -> acb:
         return max(roots, key=lambda root: balls.midpoint(abs(root) if discrete else root.real))
 
 
+def telling_digits(root: acb, discrete: bool, least: int) -> int:
+    """So many that a root which is off the unit circle is not printed on it."""
+    with balls.precision(balls.LEAST_BITS):
+        gap = abs(root) - 1
+    if not discrete or gap.contains(0):
+        return least
+    return max(least, 1 - decimal_exponent(abs(balls.midpoint(gap))))
+
+
 def pole_text(pole: acb, discrete: bool) -> str:
-    """`s = 0.1015 ± 19.77j`, to six digits."""
-    real, imag = _short(pole.real), _short(pole.imag).lstrip("-")
+    """`s = 0.1015 ± 19.77j`, to six digits or more."""
+    digits = telling_digits(pole, discrete, 6)
+    real, imag = _short(pole.real, digits), _short(pole.imag, digits).lstrip("-")
     value = real if imag == "0" else f"±{imag}j" if real == "0" else f"{real} ± {imag}j"
     return f"{'z' if discrete else 's'} = {value}"
 
@@ -96,5 +106,5 @@ def require_stable(polynomial: fmpq_poly, discrete: bool, subject: str) -> None:
         raise unstable_error(subject, least_stable_root(polynomial, discrete), discrete)
 
 
-def _short(value: arb) -> str:
-    return "0" if value.contains(0) else round_significant(balls.midpoint(value), 6).trimmed()
+def _short(value: arb, digits: int) -> str:
+    return "0" if value.contains(0) else round_significant(balls.midpoint(value), digits).trimmed()

@@ -6,6 +6,9 @@ import cmath
 from collections.abc import Iterator
 from contextlib import suppress
 
+from flint import acb
+
+from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.complex_roots import all_roots
 from symbolic_pairing.algebra.numbers import Number, decimal_text, parts
 from symbolic_pairing.algebra.rationals import to_float
@@ -16,6 +19,7 @@ from symbolic_pairing.frequency.zeros.roots import zeros_of
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.measures.root_lists import side_of
 from symbolic_pairing.plant.plant import Plant
+from symbolic_pairing.plant.stability import telling_digits
 
 _MOST_ORDER = 40
 _MOST_LOOPS_WITH_DEAD_TIME = 3
@@ -51,7 +55,11 @@ def _sentence(plant: Plant, zeros: list[Number], is_unstable: bool) -> Iterator[
     if speed(slowest) * to_float(max(waits)) > _MOST_RADIANS_OF_DEAD_TIME:
         return  # An output's own dead time limits control sooner.
     real, *imaginary = parts(slowest)
-    value = decimal_text(real, 3) + "".join(f" ± {decimal_text(abs(y), 3)}j" for y in imaginary)
+    with balls.precision(balls.LEAST_BITS):
+        point = acb(*(x.ball(balls.LEAST_BITS) for x in parts(slowest)))
+    digits = telling_digits(point, plant.is_discrete, 3)
+    value = decimal_text(real, digits)
+    value += "".join(f" ± {decimal_text(abs(y), digits)}j" for y in imaginary)
     where = "outside the unit circle" if plant.is_discrete else "in the right half-plane"
     text = f"The plant has a zero {where}, at {plant.variable} = {value}, which no pairing removes"
     if is_unstable:

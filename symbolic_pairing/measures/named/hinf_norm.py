@@ -103,6 +103,8 @@ def _compute(problem: Problem) -> Outcome:
         raise error
     limits = {"0": "at steady state", "infinity": "as the frequency grows"}
     where = limits.get(frequency, f"near the frequency {frequency}")
+    if frequency == "infinity" and peak.is_by_cells:
+        where += ", and with dead time perhaps sooner"
     problem.note("peak-frequency", f"The gain comes to its peak {where}.")
     return Outcome([[peak.value]], details={"frequency": frequency})
 
