@@ -18,6 +18,7 @@ from symbolic_pairing.algebra.rationals import (
 )
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.measures.ranking import pairing_text
+from symbolic_pairing.notes import Note
 from symbolic_pairing.plant.element import Index
 from symbolic_pairing.verification.coefficients import Coefficient
 from symbolic_pairing.verification.evaluator import BudgetExceededError, Evaluator
@@ -67,22 +68,39 @@ def rounding_note(evaluator: Evaluator, table: PrintedTable) -> str | None:
     )
 
 
-def next_step(evaluator: Evaluator, table: PrintedTable, wrong: Sequence[Index]) -> str:
+def next_step(
+    evaluator: Evaluator, table: PrintedTable, wrong: Sequence[Index], patterns: Sequence[Note]
+) -> str:
     """A key is said to give the print only if that is proved."""
     target = Target(table)
     if found := other_option(evaluator, table):
         return found
     if _is_in_decibels(evaluator, target):
         return "The print is the true magnitude in decibels, 20 log₁₀. State it as a plain gain."
+    rest = _by_patterns(table, wrong, patterns) or _what_to_check(evaluator, table, wrong)
     try:
-        return _wider_rounding(evaluator, target) or _what_to_check(evaluator, table, wrong)
+        return _wider_rounding(evaluator, target) or rest
     except _UnfinishedError:
         return (
             'If the source rounded the short coefficients too, add rounded = "all"; a brief search '
-            f"with it was not finished. {_what_to_check(evaluator, table, wrong)}"
+            f"with it was not finished. {rest}"
         )
     except BudgetExceededError:
-        return _what_to_check(evaluator, table, wrong)
+        return rest
+
+
+def _by_patterns(
+    table: PrintedTable, wrong: Sequence[Index], patterns: Sequence[Note]
+) -> str | None:
+    codes = {pattern.code for pattern in patterns}
+    if "order" in codes:
+        return "Check the order of the inputs, outputs or states against the source."
+    if "factor" in codes and 1 < len(wrong) == len(list(table.numbers())):
+        return (
+            "Check whether the source prints the table in another unit, such as percent or hertz, "
+            "or with a common factor; and whether it scales the plant."
+        )
+    return None
 
 
 def _what_to_check(evaluator: Evaluator, table: PrintedTable, wrong: Sequence[Index]) -> str:

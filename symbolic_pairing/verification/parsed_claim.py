@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Unpack
 
@@ -19,17 +19,17 @@ from symbolic_pairing.errors import (
     PairingError,
     UndecidedError,
     UndefinedError,
-    UnsupportedError,
     excerpt,
     located,
 )
 from symbolic_pairing.formats.loading import load_plant
 from symbolic_pairing.formats.unneeded import unneeded_matrices
 from symbolic_pairing.measures.catalogue import find_measure
-from symbolic_pairing.measures.evaluation import choice_of, problem_for, solve
-from symbolic_pairing.measures.measure import Measure, OnlyBoundedError, Outcome
+from symbolic_pairing.measures.evaluation import choice_of, problem_for
+from symbolic_pairing.measures.measure import Measure, OnlyBoundedError
+from symbolic_pairing.measures.named.zeros import MEASURE as ZEROS
 from symbolic_pairing.measures.options import Options
-from symbolic_pairing.measures.problem import FLOAT_DIGITS, Problem
+from symbolic_pairing.measures.problem import FLOAT_DIGITS
 from symbolic_pairing.measures.ranking import Choice
 from symbolic_pairing.measures.views import has_closed_forms
 from symbolic_pairing.plant.plant import Plant
@@ -41,7 +41,6 @@ from symbolic_pairing.verification.labels import pasted_rows
 from symbolic_pairing.verification.matching import Target, all_of, shape_of
 from symbolic_pairing.verification.mistakes.catalogue import IN_PAPERS
 from symbolic_pairing.verification.mistakes.mistake import Stage
-from symbolic_pairing.verification.mistakes.models import OfSingular
 from symbolic_pairing.verification.printed import (
     PrintedFormulas,
     PrintedNumber,
@@ -53,9 +52,11 @@ from symbolic_pairing.verification.restating import given_lines, plant_lines
 from symbolic_pairing.verification.root_lists import (
     aligned,
     read_roots,
-    where_sought,
+    unsought,
+    without_unsought,
 )
 from symbolic_pairing.verification.search import Findings, explain
+from symbolic_pairing.verification.truth import Truth, truth_of
 from symbolic_pairing.verification.verdict import Check, Facts, Finding, TextRows, Verdict
 
 _EXTRA_DIGITS = 2
@@ -71,15 +72,6 @@ _NEXT_STEPS: dict[str | None, str] = {
     "design shows each loop's margins, and which sets of loops are stable.",
     "modes": "Check A against the source. Eigenvalues are those of the model as it is given.",
 }
-
-
-@dataclass(frozen=True)
-class Truth:
-    """The measure of the plant as stated."""
-
-    problem: Problem
-    outcome: Outcome
-    supports_pairing: bool = True
 
 
 class ParsedClaim:
@@ -242,9 +234,12 @@ class ParsedClaim:
         table = read_roots(self.keys["printed"], self.keys.get("factor"))
         if table.rows[0] and next(table.numbers(), None) is None:
             raise InputError("every entry of the table is blank; give at least one")
-        if self.truth and self.measure.name == "zeros":
-            plant, [true] = self.truth.problem.plant, self.truth.outcome.entries
-            table = where_sought(table, plant, true, self.notes_on_print)
+        if self.truth and self._unsought:
+            table = without_unsought(table, self._unsought, self.truth.outcome.entries[0])
+            self.notes_on_print += (
+                f"With dead time, {reason}, so that one is not checked."
+                for reason in self._unsought.values()
+            )
         if self.truth and (placed := aligned(table, self.truth.outcome.entries[0])):
             return placed
 
@@ -253,6 +248,26 @@ class ParsedClaim:
             return [float(part.value) for part in number.parts] if number else []
 
         return replace(table, rows=(tuple(sorted(table.rows[0], key=place)),))
+
+    @property
+    def has_unsought_zeros(self) -> bool:
+        """Whether the true list is of the zeros in a region only."""
+        truth = self.truth
+        is_of_zeros = truth is not None and self.measure is ZEROS and not truth.has_every_zero
+        return is_of_zeros and truth is not None and truth.problem.plant.has_delays
+
+    @cached_property
+    def _printed_zeros(self) -> PrintedTable | None:
+        if self.measure is not ZEROS or "printed" not in self.keys or self.formulas is not None:
+            return None
+        return read_roots(self.keys["printed"], self.keys.get("factor"))
+
+    @cached_property
+    def _unsought(self) -> dict[int, str]:
+        truth, zeros = self.truth, self._printed_zeros
+        if truth is None or zeros is None or not self.has_unsought_zeros:
+            return {}
+        return unsought(zeros, truth.problem.plant, truth.outcome.entries[0])
 
     @cached_property
     def findings(self) -> Findings:
@@ -324,7 +339,9 @@ class ParsedClaim:
         error = self._computed
         if isinstance(error, UndecidedError):
             return self.verdict("undecided", f"No value could be proved: {error}.", found, **more)
-        return self.verdict("undefined", self.reason, found, **more)
+        return self.verdict(
+            "undefined" if self.is_undefined else "undecided", self.reason, found, **more
+        )
 
     @property
     def is_undefined(self) -> bool:
@@ -346,35 +363,15 @@ class ParsedClaim:
     def _computed(self) -> Truth | PairingError | None:
         if self.plant is None:
             return None
-        try:
-            return Truth(*solve(self.measure, self.plant, self.options))
-        except UndefinedError as error:
-            return self._of_singular(self.plant) or error
-        except (UnsupportedError, UndecidedError) as error:
-            return error
-
-    def _of_singular(self, plant: Plant) -> Truth | None:
-        """The RGA of a singular square plant, if the claim names a generalized inverse."""
-        inverse, (outputs, inputs) = self.options.inverse, plant.shape
-        if self.measure.name != "rga" or inverse is None or outputs != inputs or plant.parameters:
-            return None
-        try:
-            problem = problem_for(self.measure, plant, self.options)
-            entries = OfSingular(inverse)(self.measure, problem)
-        except PairingError:
-            return None
-        problem.note(
-            "rank-deficient",
-            "The gain matrix is singular, so the outputs cannot be set independently. The array "
-            f"is made with inverse = {inverse}, and supports no pairing.",
-        )
-        return Truth(problem, Outcome(entries), supports_pairing=False)
+        return truth_of(self.measure, self.plant, self.options, self._printed_zeros)
 
     def _findings_for(self, table: PrintedTable) -> Findings:
         if self.plant is None or (
             not table.rows[0] and self.truth and self.truth.outcome.entries[0]
         ):
             return Findings()
+        if self._unsought or isinstance(self._computed, UndecidedError):
+            return Findings()  # A cause must give the whole print, and a print that is wrong.
         # Where free parameters cancel, nothing but the table itself can be varied.
         on_table = [m for m in IN_PAPERS if Stage.TABLE <= m.stage < Stage.SEARCH]
         return explain(

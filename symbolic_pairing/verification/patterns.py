@@ -13,6 +13,7 @@ from symbolic_pairing.algebra.numbers import Entries
 from symbolic_pairing.algebra.rationals import rational_text, round_significant
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.measures.ranking import pairing_text
+from symbolic_pairing.notes import Note
 from symbolic_pairing.plant.element import Index
 from symbolic_pairing.verification.decimals import fixed_text, places_of, significant_digits
 from symbolic_pairing.verification.evaluator import BudgetExceededError, Evaluator, Hypothesis
@@ -33,7 +34,7 @@ _PHRASES = {
 
 def patterns_of(
     evaluator: Evaluator, target: Target, true: Entries, wrong: list[Index]
-) -> tuple[str, ...]:
+) -> tuple[Note, ...]:
     reordered = list(_reorderings(target, true))
     return tuple(
         reordered[:1]
@@ -70,7 +71,12 @@ def _digits_in(table: PrintedTable, places: Collection[Index]) -> int:
     return sum(significant_digits(p.digits) if p.digits else _LEAST_DIGITS for p in parts)
 
 
-def _partial_causes(evaluator: Evaluator, target: Target, wrong: list[Index]) -> Iterator[str]:
+def _is_beyond_chance(table: PrintedTable, places: Collection[Index]) -> bool:
+    """Each entry's first digit tells little, as the entries of a table are alike in size."""
+    return _digits_in(table, places) - len(places) >= _LEAST_DIGITS - 1
+
+
+def _partial_causes(evaluator: Evaluator, target: Target, wrong: list[Index]) -> Iterator[Note]:
     """The causes that give some of the entries which differ, with too many digits for chance."""
     found: list[tuple[list[Index], Hypothesis]] = []
     evaluator.budget = _BUDGET
@@ -79,9 +85,7 @@ def _partial_causes(evaluator: Evaluator, target: Target, wrong: list[Index]) ->
             for variant in cause.variants(evaluator.as_stated(target), evaluator):
                 floats = evaluator.screened(variant)
                 near = set(wrong).difference(target.misses(floats)) if floats else set()
-                if _digits_in(target.table, near) >= _LEAST_DIGITS and (
-                    X := evaluator.proved(variant)
-                ):
+                if _is_beyond_chance(target.table, near) and (X := evaluator.proved(variant)):
                     mended = [(i, j) for i, j in sorted(near) if target.agrees((i, j), X[i][j])]
                     found.append((mended, variant))
     evaluator.budget = float("inf")
@@ -92,13 +96,17 @@ def _partial_causes(evaluator: Evaluator, target: Target, wrong: list[Index]) ->
             [evidence], subject = variant.evidence, entries_text(places, target.table.shape)
             is_one = len(places) == 1
             if evidence.text in _PHRASES and not is_one:
-                yield f"{subject.capitalize()} are {_PHRASES[evidence.text]}."
+                yield Note("cause", f"{subject.capitalize()} are {_PHRASES[evidence.text]}.")
+            elif variant.measure is not evaluator.measure:
+                verb = "is that" if is_one else "are those"
+                yield Note("cause", f"{subject.capitalize()} {verb} of {variant.measure.name}.")
             else:
                 verb = "follows" if is_one else "follow"
-                yield f"{subject.capitalize()} {verb} from {evidence.cause}. {evidence.text}"
+                text = f"{subject.capitalize()} {verb} from {evidence.cause}. {evidence.text}"
+                yield Note("cause", text)
 
 
-def _common_factor(target: Target, true: Entries, wrong: list[Index]) -> Iterator[str]:
+def _common_factor(target: Target, true: Entries, wrong: list[Index]) -> Iterator[Note]:
     ends = []
     for i, j in wrong:
         number, value = target.table.rows[i][j], true[i][j]
@@ -116,7 +124,7 @@ def _common_factor(target: Target, true: Entries, wrong: list[Index]) -> Iterato
     if spare >= _LEAST_DIGITS - 1 and all(target.agrees(*entry) for entry in scaled):
         subject = entries_text(wrong, target.table.shape).capitalize()
         verb = "is {} times the true value" if len(wrong) == 1 else "are {} times the true values"
-        yield f"{subject} {verb.format(rational_text(factor))}."
+        yield Note("factor", f"{subject} {verb.format(rational_text(factor))}.")
 
 
 def shortest_between(low: fmpq, high: fmpq) -> fmpq:
@@ -127,7 +135,7 @@ def shortest_between(low: fmpq, high: fmpq) -> fmpq:
     return next(value for value in rounded if low <= value <= high)
 
 
-def _reorderings(target: Target, true: Entries) -> Iterator[str]:
+def _reorderings(target: Target, true: Entries) -> Iterator[Note]:
     rows, columns = (range(size) for size in target.table.shape)
     everywhere = [at for at, _ in target.table.numbers()]
     if _digits_in(target.table, everywhere) < 2 * _LEAST_DIGITS:
@@ -139,10 +147,11 @@ def _reorderings(target: Target, true: Entries) -> Iterator[str]:
             is_near = not target.misses([[floats[i][j] for j in across] for i in down])
             if is_near and target.is_met([[true[i][j] for j in across] for i in down]):
                 listed = pairing_text(order)
-                yield f"The print is the true table with its {line} in the order {listed}."
+                text = f"The print is the true table with its {line} in the order {listed}."
+                yield Note("order", text)
 
 
-def _one_digit(table: PrintedTable, true: Entries, wrong: list[Index]) -> Iterator[str]:
+def _one_digit(table: PrintedTable, true: Entries, wrong: list[Index]) -> Iterator[Note]:
     (i, j), number = wrong[0], table.rows[wrong[0][0]][wrong[0][1]]
     if len(wrong) > 1 or not (number and number.parts and isinstance(value := true[i][j], Real)):
         return
@@ -152,4 +161,5 @@ def _one_digit(table: PrintedTable, true: Entries, wrong: list[Index]) -> Iterat
     middle = balls.midpoint(value.tight_ball()) / part.scale
     right = fixed_text(middle, places_of(part.digits))
     if len(right) == len(part.digits) and sum(map(str.__ne__, right, part.digits)) == 1:
-        yield f"It differs in one digit alone: {part.digits} is printed, and {right} is right."
+        text = f"It differs in one digit alone: {part.digits} is printed, and {right} is right."
+        yield Note("digit", text)

@@ -27,7 +27,8 @@ def plant_lines(plant: Plant) -> tuple[str, ...]:
     definition = plant.definition
     if sum(t.shape[0] * t.shape[1] for t in definition.tables.values()) > _MOST_STATED_ENTRIES:
         return (plant.describe(),)
-    lines = [plant.describe()]
+    named = {"outputs": definition.outputs, "inputs": definition.inputs}
+    lines = [plant.describe(), *(f"{key}: {', '.join(x)}" for key, x in named.items() if x)]
     for key, table in definition.tables.items():
         rows = table.evaluated(to_text)
         if key == "G":

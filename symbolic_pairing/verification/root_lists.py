@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from symbolic_pairing.algebra.assignment import ranked_assignments
+from symbolic_pairing.algebra.complex_roots import all_roots
 from symbolic_pairing.algebra.numbers import Complex, Number
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.formats.cells import split_outside_brackets
-from symbolic_pairing.frequency.zeros.roots import zeros_of
+from symbolic_pairing.frequency.zeros.roots import Zeros, zeros_of
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.verification.decimals import places_of
 from symbolic_pairing.verification.matching import Target, rounds_to
@@ -78,42 +79,45 @@ def _both_signs(item: object) -> list[object]:
     return [_PLUS_MINUS.sub(sign, item.strip(), count=1) for sign in "-+"]
 
 
-def where_sought(
-    table: PrintedTable, plant: Plant, true: Sequence[Number | None], notes: list[str]
-) -> PrintedTable:
-    """With dead time, a printed zero may be right and yet lie where none was sought.
+def unsought(table: PrintedTable, plant: Plant, true: Sequence[Number | None]) -> dict[int, str]:
+    """With dead time: by its place, each printed zero that may lie where none was sought, and why.
 
-    Then nothing is decided, unless another is wrong: the rest is returned, with one of `notes`.
+    A print such as 0.0 stands for values on both sides of the region's edge.
     """
-    if not plant.has_delays:
-        return table
-    region = plant.remember("zeros", lambda: zeros_of(plant)).region
+    if plant.parameters or not plant.has_delays:
+        return {}
+    region, found = _zeros(plant).region, {}
     size = None if region is None or region.beyond == "none" else region.size
+    for (_, k), number in table.numbers():
+        if not number.parts or any(rounds_to(number, x) is not False for x in true):
+            continue
+        if (number.parts[0].value - number.parts[0].unit / 2).sign() == -1:
+            found[k] = f"no zero is sought to the left, where {number.text} may lie"
+        elif size and any((abs(p.value) + p.unit / 2).compare(size) == 1 for p in number.parts):
+            found[k] = f"no zero is sought as far out, where {number.text} may lie"
+    return found
 
-    def may_be_true(number: PrintedNumber) -> bool:
-        return any(rounds_to(number, x) is not False for x in true)
 
-    def unsought_place(number: PrintedNumber) -> str | None:
-        """A print such as 0.0 stands for values on both sides of the region's edge."""
-        reach = [0 if may_be_true(number) else part.unit / 2 for part in number.parts]
-        if number.parts and (number.parts[0].value - reach[0]).sign() == -1:
-            return "to the left"
-        sizes = (abs(part.value) + more for part, more in zip(number.parts, reach, strict=True))
-        return "as far out" if size and any(x.compare(size) == 1 for x in sizes) else None
+def every_zero(plant: Plant) -> list[Number] | None:
+    """On both sides of the axis; None if dead time brings zeros of its own."""
+    found = _zeros(plant)
+    return all_roots(found.factors) if found.region is None else None
 
-    places = [(number, unsought_place(number)) for _, number in table.numbers()]
-    kept = tuple(number for number, place in places if place is None)
-    for number, place in places:
-        if place is not None:
-            reason = f"no zero is sought {place}, where {number.text} may lie"
-            if all(map(may_be_true, kept)):
-                raise UndecidedError(
-                    f"with dead time, {reason}; leave it out, or use --delays pade:N"
-                )
-            notes.append(f"With dead time, {reason}, so that one is not checked.")
-    if len(kept) == len(places):
-        return table
-    return replace(table, rows=(kept + (None,) * (table.rows[0][-1] is None),))
+
+def _zeros(plant: Plant) -> Zeros:
+    return plant.remember("zeros", lambda: zeros_of(plant))
+
+
+def without_unsought(
+    table: PrintedTable, reasons: Mapping[int, str], true: Sequence[Number | None]
+) -> PrintedTable:
+    """The rest of the print, if that is wrong. Otherwise nothing can be decided."""
+    kept = tuple(number for k, number in enumerate(table.rows[0]) if k not in reasons)
+    rest = replace(table, rows=(kept,))
+    if reasons and (placed := aligned(rest, true)) and Target(placed).is_met([true]):
+        reason = next(iter(reasons.values()))
+        raise UndecidedError(f"with dead time, {reason}; leave it out, or use --delays pade:N")
+    return rest
 
 
 def aligned(table: PrintedTable, true: Sequence[Number | None]) -> PrintedTable | None:

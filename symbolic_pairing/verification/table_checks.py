@@ -77,11 +77,9 @@ def short_text(value: Real) -> str:
 
 def _checks(measure: Measure, options: Options, table: PrintedTable) -> Iterator[Check]:
     rows, columns = table.shape
-    # Papers often balance each row or column to a sum of 1, and not the whole.
-    may_be_stochastic = options.balance is not None and not all(
-        any(map(_excess, each.rows)) for each in (table, table.transposed())
-    )
-    if measure.sums_to_one and not may_be_stochastic:
+    if measure.sums_to_one and options.balance is not None:
+        yield _balance(options.balance, table)
+    elif measure.sums_to_one:
         yield from _sum_to_one("The entries", [[n for row in table.rows for n in row]])
     if measure.relative_to:
         may_lack_rank = rows != columns
@@ -103,6 +101,27 @@ def _checks(measure: Measure, options: Options, table: PrintedTable) -> Iterator
         values = [number for _, number in table.numbers()]
         holds = all(_may_be_ordered(b, a) for a, b in pairwise(values))
         yield Check("order", holds, f"The values {'' if holds else 'do not '}descend.")
+
+
+def _balance(method: str, table: PrintedTable) -> Check:
+    """Papers scale a balanced array to a sum of 1 either as a whole, or in each line."""
+    both = {"row": table.rows, "column": table.transposed().rows}
+    sides = {side: lines for side, lines in both.items() if method in (side, "sinkhorn")}
+
+    def fits(line: Sequence[PrintedNumber | None], wanted: fmpq) -> bool:
+        given = [number.parts[0] for number in line if number and number.parts]
+        total, slack = total_of(given)
+        gap = total - wanted
+        return (abs(gap) if len(given) == len(line) else gap).compare(2 * slack) != 1
+
+    holds = any(
+        all(fits(line, fmpq(whole, len(lines))) for lines in sides.values() for line in lines)
+        for whole in (1, *map(len, sides.values()))
+    )
+    subject = f"The sums of the {' and the '.join(f'{side}s' for side in sides)}"
+    if holds:
+        return Check("sum", True, f"{subject} are those of a balanced array.")
+    return Check("sum", False, f"{subject} are not equal shares of 1, nor 1 in each.")
 
 
 def _semidefinite(table: PrintedTable) -> Iterator[Check]:

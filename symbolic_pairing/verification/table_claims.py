@@ -52,7 +52,7 @@ def table_verdict(parsed: ParsedClaim) -> Verdict:
     }
     if parsed.plant is None:
         return _without_plant(parsed, table, found)
-    notes: list[str] = [*parsed.notes_on_print, *(truth.problem.notes if truth else ())]
+    notes: list[str] = [*parsed.notes_on_print, *(truth.notes if truth else ())]
     if truth is not None:
         found |= compared(parsed, table, truth.outcome.entries, parsed.double)
         notes += _notes_on_values(parsed, table, truth.outcome.entries)
@@ -193,9 +193,16 @@ def _unexplained(parsed: ParsedClaim, table: PrintedTable, found: Facts) -> Verd
     true, differences = parsed.truth.outcome.entries, found["differences"]
     if shape_of(true) != table.shape:
         listed = ", ".join(map(str, found["values"][0])) or "none"
-        has = f"{len(true[0])}{' where they are sought' * _has_unsought_zeros(parsed)}"
-        summary = f"The print lists {table.shape[1]}, and the plant has {has}: {listed}."
-        step = "List each as often as its multiplicity; or, if only some are printed, end with ..."
+        count, where = len(list(table.numbers())), " where they are sought"
+        summary = (
+            f"The print lists {count} value{'s' * (count != 1)}"
+            f"{where * bool(parsed.notes_on_print)}, and the plant has {len(true[0])}"
+            f"{where * (parsed.has_unsought_zeros and not parsed.notes_on_print)}: {listed}."
+        )
+        step = (
+            "Check the list against the source. Each value stands as often as its multiplicity, "
+            "and a last ... stands for any that are not printed."
+        )
         return parsed.verdict("differs", summary, found=found, next_step=step)
     if not differences:
         summary = "An entry cannot be told from the very end of the range that its print allows."
@@ -205,24 +212,20 @@ def _unexplained(parsed: ParsedClaim, table: PrintedTable, found: Facts) -> Verd
         return parsed.verdict("undefined", summary, found=found)
     equation, sentences = equation_report(parsed.measure, parsed.truth.problem, table)
     wrong = [difference.entry for difference in differences]
-    patterns = (*sentences, *patterns_of(parsed.evaluator, Target(table), true, wrong))
+    seen = patterns_of(parsed.evaluator, Target(table), true, wrong)
+    patterns = (*sentences, *map(str, seen))
     found |= {"patterns": patterns, "equation": equation}
     if parsed.evaluator.plant.parameters:
         return parsed.verdict("differs", summary, found=found)
     if note := rounding_note(parsed.evaluator, table):
         found["notes"] = (*found["notes"], note)
-    step = next_step(parsed.evaluator, table, wrong)
+    step = next_step(parsed.evaluator, table, wrong, seen)
     return parsed.verdict("differs", summary, found=found, next_step=step)
-
-
-def _has_unsought_zeros(parsed: ParsedClaim) -> bool:
-    truth = parsed.truth
-    return parsed.measure.name == "zeros" and truth is not None and truth.problem.plant.has_delays
 
 
 def _reproduced_text(parsed: ParsedClaim, table: PrintedTable) -> str:
     if not table.rows[0]:
-        if _has_unsought_zeros(parsed):
+        if parsed.has_unsought_zeros:
             return "The plant has none where they are sought; with dead time, not all are."
         return "The plant has none."
     subject = "The print" if table.shape == (1, 1) else "Every printed entry"

@@ -188,11 +188,22 @@ def test_printed_roots_may_come_in_any_order():
 
 
 @pytest.mark.parametrize(
-    ("plant", "printed"),
-    [("[(s+2)*exp(-s)/(s+1)]", "-2"), ("[(1 - 2*exp(-s))/(s+1)]", "0.6931 ± 62.83j ...")],
+    ("plant", "printed", "verdict"),
+    [
+        ("[(s+2)*exp(-s)/(s+1)]", "-2", "reproduced"),
+        ("[(2 - exp(-s))/(s+1)]", "-0.6931 ...", "undecided"),
+        ("[(1 - 2*exp(-s))/(s+1)]", "0.6931 ± 62.83j ...", "undecided"),
+    ],
 )
-def test_a_true_zero_where_none_is_sought_is_not_called_a_mistake(plant, printed):
-    assert sp.verify(plant, measure="zeros", printed=printed).verdict == "undecided"
+def test_a_true_zero_where_none_is_sought_is_not_called_a_mistake(plant, printed, verdict):
+    assert sp.verify(plant, measure="zeros", printed=printed).verdict == verdict
+
+
+def test_a_root_near_the_unit_circle_is_not_printed_on_it():
+    advice = sp.analyze("[(z-1.003)/(z-0.9)^2, 0; 0, 1/(z-0.5)]").advice
+    assert "at z = 1.003," in " ".join(advice.reasons)
+    with pytest.raises(sp.UnstableError, match=r"z = 1\.00000002\."):
+        sp.hsv("1/(z - 1.00000002)")
 
 
 def test_a_region_without_zeros_is_said_to_have_none():

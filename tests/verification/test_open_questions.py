@@ -10,16 +10,46 @@ from symbolic_pairing import verify
     [
         ("(s-3)*(s+2)", "7, -2", "differs"),
         ("(s-3)*(s+2)", "3, 7, -2", "differs"),
-        ("(s+2)", "7, -2", "differs"),
-        ("(s-3)*(s+2)", "3, -2", "undecided"),
-        ("(s-3)*(s+0.01)", "3, 0.0", "undecided"),
-        ("(s-3)*s", "3, 0.0", "reproduced"),
+        ("(s-3)*(s+2)", "3, -2", "reproduced"),
+        ("(s-3)*(s+2)", "3", "reproduced"),
+        ("(s-3)*(s+0.01)", "3, 0.0", "reproduced"),
+        ("(s-3)*s*(s+5)", "3, 0.0", "reproduced"),
+        ("(s-3)", "-3.000", "explained"),
     ],
 )
-def test_a_zero_that_is_not_sought_excuses_no_other(zeros, printed, verdict):
-    found = verify(f"{zeros}*exp(-s)/(s+1)^3", measure="zeros", printed=printed)
+def test_a_common_dead_time_hides_no_zero(zeros, printed, verdict):
+    assert verify(f"{zeros}*exp(-s)/(s+1)^4", measure="zeros", printed=printed).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        ("0.3748, -0.86 ± 4.74j", "undecided"),
+        ("-0.86 ± 4.74j ...", "undecided"),
+        ("-0.3748", "differs"),
+        ("-7, 1.000", "differs"),
+    ],
+)
+def test_a_zero_that_is_not_sought_excuses_no_other(printed, verdict):
+    # The zeros are the roots of s + 1 = 2 e^(-s): by mpmath, 0.374823, -0.86355 ± 4.74116j, ...
+    found = verify("[1/(s+1), 2*exp(-s)/(s+1); 1/(s+1), 1]", measure="zeros", printed=printed)
     assert found.verdict == verdict
     assert any("not checked" in note for note in found.notes) == (verdict == "differs")
+
+
+def test_a_last_blank_is_not_counted():
+    assert "lists 2 values" in verify("(s-1)/(s+1)^2", measure="zeros", printed="1, 1, ...").summary
+
+
+def test_no_cause_is_blamed_for_a_print_that_may_be_right():
+    # The gain is below 2, and tends to 2 where e^(-s) = -1.
+    found = verify("1 - exp(-s)*s/(s+1)", measure="hinf-norm", printed="2.000")
+    assert found.verdict in ("undecided", "reproduced")
+
+
+def test_what_is_not_computed_is_not_called_undefined():
+    plant = "[a/(s+1), -1/(2*s+1); b/(s+4), 4/(s+1)]"
+    assert verify(plant, measure="mhiia", printed="a, ?; ?, ?").verdict == "undecided"
 
 
 def test_a_norm_that_is_only_enclosed_still_decides_a_short_print():
@@ -30,22 +60,58 @@ def test_a_norm_that_is_only_enclosed_still_decides_a_short_print():
 
 
 @pytest.mark.parametrize(
-    ("printed", "verdict"),
+    ("balance", "printed", "verdict"),
     [
-        ("0.9 0.9; 0.9 0.9", "differs"),
-        ("0.35 0.15; 0.15 0.35", "unverifiable"),
-        ("0.7 0.3; 0.3 0.7", "unverifiable"),
+        ("sinkhorn", "0.9 0.9; 0.9 0.9", "differs"),
+        ("sinkhorn", "0.35 0.15; 0.15 0.35", "unverifiable"),
+        ("sinkhorn", "0.7 0.3; 0.3 0.7", "unverifiable"),
+        ("row", "0.70 0.30; 0.20 0.80", "unverifiable"),
+        ("column", "0.70 0.30; 0.20 0.80", "differs"),
+        ("row", "0.60 0.20; 0.10 0.10", "differs"),
+        ("row", "0.70 0.60; ? ?", "differs"),
+        ("row", "0.70 ?; ? ?", "unverifiable"),
     ],
 )
-def test_a_balanced_array_sums_to_one_as_a_whole_or_by_lines(printed, verdict):
-    assert verify(measure="hiia", printed=printed, balance="sinkhorn").verdict == verdict
+def test_a_balanced_array_sums_to_one_as_a_whole_or_by_lines(balance, printed, verdict):
+    assert verify(measure="hiia", printed=printed, balance=balance).verdict == verdict
 
 
-@pytest.mark.parametrize(("labels", "is_noted"), [("R,S", True), ("reflux,steam", False)])
-def test_labels_that_are_passed_over_get_a_note(labels, is_noted):
-    printed = f",{labels}\ny1,12.8,-18.9\ny2,6.6,-19.4"
-    found = verify("wood-berry", measure="gain", printed=printed)
-    assert any("labels" in note for note in found.notes) == is_noted
+def test_rows_that_each_sum_to_one_are_another_scaling():
+    plant, printed = "[6/(s+1), 1/(s+1); 2/(s+1), 7/(s+1)]", "0.857 0.143; 0.222 0.778"
+    assert verify(plant, measure="hiia", printed=printed, balance="row").causes == (
+        "other-measure",
+    )
+
+
+@pytest.mark.parametrize(
+    ("labels", "values", "note"),
+    [
+        ("fuel,air,feed", "1,2,3", None),
+        ("a,b,c", "1,2,3", "a for fuel"),
+        ("air,fuel,coal", "2,1,3", "coal for feed"),
+        ("feed (kg/s),air [m3],fuel (W)", "3,2,1", "put in the plant's order"),
+    ],
+)
+def test_each_label_that_names_a_signal_places_it(labels, values, note):
+    plant = {"K": [[1, 2, 3], [1, 2, 3]], "inputs": ["fuel", "air", "feed"]}
+    found = verify(plant, measure="gain", printed=f",{labels}\ny1,{values}\ny2,{values}")
+    assert found.verdict == "reproduced"
+    assert note in " ".join(found.notes) if note else not found.notes
+
+
+@pytest.mark.parametrize(
+    ("measure", "printed", "step"),
+    [("hiia", "37.5 6.25; 12.5 43.75", "percent"), ("gain", "1.00 6.00; 7.00 2.00", "order")],
+)
+def test_the_next_step_follows_the_pattern(measure, printed, step):
+    found = verify("[6/(s+1), 1/(s+1); 2/(s+1), 7/(s+1)]", measure=measure, printed=printed)
+    assert step in found.next_step
+
+
+def test_two_short_entries_make_no_pattern():
+    plant = "[2/(s+1), 1/(s+0.12); 1/(s+0.11), 300/(s+2)]"
+    found = verify(plant, measure="rga", printed="0.85 0.12; 0.11 0.86")
+    assert not any("bandwidth" in pattern for pattern in found.patterns)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from symbolic_pairing.algebra.matrices import pseudo_inverse
 from symbolic_pairing.algebra.numbers import Entries, rational_matrix
@@ -16,7 +17,7 @@ from symbolic_pairing.measures.named.rga import MEASURE as RGA
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.plant.steady import finite_gains
 from symbolic_pairing.verification.evaluator import Evaluator, Hypothesis
-from symbolic_pairing.verification.mistakes.tables import moduli
+from symbolic_pairing.verification.mistakes.tables import moduli, multiplied
 
 _INVERSES = {"moore-penrose": "Moore-Penrose", "unit-consistent": "unit-consistent"}
 _MOST_PADE_ORDER = 10
@@ -70,6 +71,11 @@ def other_measure(given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothesi
         text = f"Each {side} is scaled to the same sum (--balance {side})."
         balanced = replace(options, balance=side)
         yield replace(given, options=balanced).because(text, measure=name, variant=side)
+    for side, count in zip(("row", "column"), evaluator.plant.shape, strict=True):
+        if claimed.sums_to_one and options.balance in (side, "sinkhorn"):
+            text = f"Each {side} is scaled to a sum of 1, and not the whole array."
+            scaled = replace(given, changes=(partial(multiplied, count),))
+            yield scaled.because(text, measure=name, variant=f"unit {side}s")
 
 
 def _other_inverses(given: Hypothesis, evaluator: Evaluator) -> Iterator[Hypothesis]:

@@ -47,6 +47,10 @@ def negated(entries: Entries) -> Entries:
     return [[x and -parts(x)[0] for x in row] for row in entries]
 
 
+def multiplied(factor: int, entries: Entries) -> Entries:
+    return [[x and parts(x)[0] * factor for x in row] for row in entries]
+
+
 def reciprocals(entries: Entries) -> Entries:
     return [[x and 1 / parts(x)[0] for x in row] for row in entries]
 
