@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property, partial
 from typing import Any
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
+from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.complex_roots import all_roots, in_order, roots_of
 from symbolic_pairing.algebra.expressions import from_polynomial, to_text
 from symbolic_pairing.algebra.formulas import Formula, symbolic
@@ -110,6 +111,7 @@ def of_numbers(
     details = _Details(find)
     is_short = len(row) <= _MOST_ROOTS_WITH_DIRECTIONS_LISTED and plant.shape != (1, 1)
     _note_hidden_modes(problem)
+    _note_near_circle(problem, row if plant.is_discrete else ())
     return Outcome([row], details=details, listing=_listing(details) if is_short else ())
 
 
@@ -184,6 +186,20 @@ def _listing(details: Mapping[str, Any]) -> list[str]:
         ]
         lines += [f"  at {each['value']}: {'; '.join(sides)}"] * bool(sides)
     return ["Directions:", *lines] if lines else []
+
+
+def _note_near_circle(problem: Problem, roots: Sequence[Number]) -> None:
+    """Such a root may print as if it lay on the unit circle."""
+    unit = fmpq(10) ** -problem.digits
+    for root in dict.fromkeys(roots):
+        gap = abs(root) - 1
+        rough = gap.ball(balls.bits_for(problem.digits))
+        if rough > -unit * 4 / 5 and rough < 5 * unit and (side := gap.sign()):
+            problem.note(
+                "near-circle",
+                f"The root at {problem.text(root)} lies {'outside' if side > 0 else 'inside'} the "
+                f"unit circle, by {problem.text(abs(gap), 2)}.",
+            )
 
 
 def _note_hidden_modes(problem: Problem) -> None:

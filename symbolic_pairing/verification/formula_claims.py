@@ -127,6 +127,8 @@ class _TrueFormulas:
         for (i, j), node in printed.items():
             for name in sorted(tree.names(node).difference(self._names)):
                 hint = suggestion(name, self._names) if self._names else "It has none."
+                if name in (*plant.inputs, *plant.outputs):
+                    hint = "A table with labels may hold only real numbers; take the labels off."
                 raise InputError(
                     f"entry ({i + 1},{j + 1}) of the table holds '{excerpt(name)}', which is "
                     f"neither a number nor a parameter of the plant. {hint}"

@@ -10,6 +10,7 @@ from symbolic_pairing.algebra.complex_roots import all_roots
 from symbolic_pairing.algebra.numbers import Number, decimal_text
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import InputError, located
+from symbolic_pairing.verification.decimals import significant_digits
 from symbolic_pairing.verification.matching import Target, all_of
 from symbolic_pairing.verification.parsed_claim import ParsedClaim
 from symbolic_pairing.verification.printed import PrintedTable, read_table
@@ -34,11 +35,14 @@ def modes_verdict(parsed: ParsedClaim) -> Verdict:
 
 def _eigenvalues(A: fmpq_mat, table: PrintedTable) -> Check:
     """In any order."""
-    values = _roots(A)
+    values, parts = _roots(A), [part for _, number in table.numbers() for part in number.parts]
+    if not parts:
+        raise InputError("every entry is blank; give at least one")
+    digits = max(6, *(significant_digits(part.digits or "") + 2 for part in parts))
     if (placed := aligned(table, values)) is None:
         raise InputError(f"A has {A.nrows()} eigenvalues, and {table.shape[1]} are listed")
     answers = (Target(placed).agrees((0, k), value) for k, value in enumerate(values))
-    listed = ", ".join(map(_text, values))
+    listed = ", ".join(_text(x, digits) for x in values)
     return Check("eigenvalues", all_of(answers), f"The eigenvalues of A are {listed}.")
 
 
@@ -74,6 +78,6 @@ def _roots(A: fmpq_mat) -> list[Number]:
     return sorted(all_roots(A.charpoly().factor()[1]), key=place)
 
 
-def _text(x: Number) -> str:
+def _text(x: Number, digits: int) -> str:
     is_short = isinstance(x, Real) and x.rational is not None and x.length < 8
-    return short_text(x) if isinstance(x, Real) and is_short else decimal_text(x, 6)
+    return short_text(x) if isinstance(x, Real) and is_short else decimal_text(x, digits)

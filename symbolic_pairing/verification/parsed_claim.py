@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Unpack
 
 from flint import fmpq
@@ -37,7 +38,7 @@ from symbolic_pairing.verification.claims import DESIGN_KEYS, MODE_KEYS, OPTION_
 from symbolic_pairing.verification.coefficients import Rounding
 from symbolic_pairing.verification.decimals import significant_digits
 from symbolic_pairing.verification.evaluator import Evaluator
-from symbolic_pairing.verification.labels import pasted_rows
+from symbolic_pairing.verification.labels import pasted_rows, sides_of
 from symbolic_pairing.verification.matching import Target, all_of, shape_of
 from symbolic_pairing.verification.mistakes.catalogue import IN_PAPERS
 from symbolic_pairing.verification.mistakes.mistake import Stage
@@ -157,6 +158,9 @@ class ParsedClaim:
         try:
             read = load_plant(typed, folder=self.claim.folder)
         except PairingError:
+            # Unlike Path.is_file, this takes text that is too long for a name.
+            if os.path.isfile(Path(self.claim.folder or "", typed)):  # noqa: PTH113
+                raise
             return None
         return read if read.form == "gain" and not read.parameters else None
 
@@ -205,9 +209,8 @@ class ParsedClaim:
         shape = self.plant.shape if shape is None and self.plant and is_array else shape
         typed = self.keys["printed"]
         if self._pasted_plant is not None:
-            typed = pasted_rows(
-                self._pasted_plant, self.plant if is_array else None, self.notes_on_print
-            )
+            sides = sides_of(self.measure, self.plant, self.truth.outcome if self.truth else None)
+            typed = pasted_rows(self._pasted_plant, sides, self.notes_on_print)
         table = read_table(typed, self.keys.get("factor"), shape, shape is None)
         if descends:
             table = table.as_list()

@@ -11,6 +11,7 @@ from symbolic_pairing.algebra.complex_roots import all_roots
 from symbolic_pairing.algebra.numbers import Complex, Number
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.formats.cells import split_outside_brackets
+from symbolic_pairing.frequency.zeros.boxes import Region
 from symbolic_pairing.frequency.zeros.roots import Zeros, zeros_of
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.verification.decimals import places_of
@@ -84,24 +85,35 @@ def unsought(table: PrintedTable, plant: Plant, true: Sequence[Number | None]) -
 
     A print such as 0.0 stands for values on both sides of the region's edge.
     """
-    if plant.parameters or not plant.has_delays:
+    if not plant.has_delays:
         return {}
-    region, found = _zeros(plant).region, {}
+    region, unmatched, found = _region(plant), list(true), {}
     size = None if region is None or region.beyond == "none" else region.size
-    for (_, k), number in table.numbers():
-        if not number.parts or any(rounds_to(number, x) is not False for x in true):
-            continue
+
+    def outside(number: PrintedNumber) -> str | None:
         if (number.parts[0].value - number.parts[0].unit / 2).sign() == -1:
-            found[k] = f"no zero is sought to the left, where {number.text} may lie"
-        elif size and any((abs(p.value) + p.unit / 2).compare(size) == 1 for p in number.parts):
-            found[k] = f"no zero is sought as far out, where {number.text} may lie"
+            return "to the left"
+        reaches = (abs(part.value) + part.unit / 2 for part in number.parts)
+        return "as far out" if size and any(x.compare(size) == 1 for x in reaches) else None
+
+    numbers = [(k, number, outside(number)) for (_, k), number in table.numbers() if number.parts]
+    # A true zero accounts for one printed zero, and first for one that can be no other.
+    for k, number, where in sorted(numbers, key=lambda x: (bool(x[2]), x[1].parts[0].unit)):
+        fits = (n for n, x in enumerate(unmatched) if rounds_to(number, x) is not False)
+        if (place := next(fits, None)) is not None:
+            del unmatched[place]
+        elif where is not None:
+            found[k] = f"no zero is sought {where}, where {number.text} may lie"
     return found
 
 
 def every_zero(plant: Plant) -> list[Number] | None:
     """On both sides of the axis; None if dead time brings zeros of its own."""
-    found = _zeros(plant)
-    return all_roots(found.factors) if found.region is None else None
+    return all_roots(_zeros(plant).factors) if _region(plant) is None else None
+
+
+def _region(plant: Plant) -> Region | None:
+    return None if plant.parameters else _zeros(plant).region
 
 
 def _zeros(plant: Plant) -> Zeros:

@@ -51,7 +51,7 @@ def table_verdict(parsed: ParsedClaim) -> Verdict:
         **consequence(parsed, is_right),
     }
     if parsed.plant is None:
-        return _without_plant(parsed, table, found)
+        return _without_plant(parsed, table, {**found, "notes": tuple(parsed.notes_on_print)})
     notes: list[str] = [*parsed.notes_on_print, *(truth.notes if truth else ())]
     if truth is not None:
         found |= compared(parsed, table, truth.outcome.entries, parsed.double)
@@ -88,7 +88,7 @@ def table_verdict(parsed: ParsedClaim) -> Verdict:
 
 
 def _by_bounds(parsed: ParsedClaim, table: PrintedTable) -> Verdict | None:
-    """For a scalar that is only enclosed. None if the enclosure is too wide to tell."""
+    """For a scalar that is only enclosed. None unless the print is a real number."""
     bounds, printed, target = parsed.bounds, table.values[0][0], Target(table)
     if not isinstance(printed, Real):
         return None
@@ -106,7 +106,8 @@ def _by_bounds(parsed: ParsedClaim, table: PrintedTable) -> Verdict | None:
     if is_below or (answers[1:] == [False] and printed.compare(bounds[1]) == 1):
         summary = f"{known}, so it does not round to the print. No cause was sought."
         return parsed.verdict("differs", summary, found=found)
-    return None
+    summary = f"{known}, which leaves the print's last digit open. A shorter one may be decided."
+    return parsed.verdict("undecided", summary, found=found)
 
 
 def _says_there_is_none(parsed: ParsedClaim, table: PrintedTable) -> bool:

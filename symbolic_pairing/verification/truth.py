@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symbolic_pairing.errors import PairingError, UndecidedError, UndefinedError, UnsupportedError
-from symbolic_pairing.measures.evaluation import problem_for, solve
+from symbolic_pairing.measures.evaluation import holds_formulas, problem_for, solve
 from symbolic_pairing.measures.measure import Measure, Outcome
 from symbolic_pairing.measures.options import Options
 from symbolic_pairing.measures.problem import Problem
+from symbolic_pairing.measures.root_lists import side_of
 from symbolic_pairing.notes import Note
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.verification.mistakes.models import OfSingular
@@ -35,16 +36,23 @@ def truth_of(
     measure: Measure, plant: Plant, options: Options, zeros: PrintedTable | None
 ) -> Truth | PairingError:
     """Or why there is none. It holds the zeros to the left if the printed `zeros` need them."""
+    digits = max(options.digits, Options().digits)  # A verdict shows more digits than the print.
     try:
-        problem, outcome = solve(measure, plant, options)
+        problem, outcome = solve(measure, plant, replace(options, digits=digits))
     except UndefinedError as error:
         return _of_singular(measure, plant, options) or error
     except (UnsupportedError, UndecidedError) as error:
         return error
-    needs_more = zeros is not None and unsought(zeros, problem.plant, outcome.entries[0])
-    if needs_more and (row := every_zero(problem.plant)) is not None:
-        return Truth(problem, Outcome([row]), has_every_zero=True)
-    return Truth(problem, outcome)
+    if zeros is None or not problem.plant.has_delays or holds_formulas(problem, outcome.entries):
+        return Truth(problem, outcome)
+    # With parameters, the measure lists the zeros on both sides.
+    listed = [z for z in outcome.entries[0] if z is not None]
+    sought = [z for z in listed if side_of(z, discrete=False) >= 0]
+    if unsought(zeros, problem.plant, sought):
+        row = listed if problem.plant.parameters else every_zero(problem.plant)
+        if row is not None:
+            return Truth(problem, Outcome([row]), has_every_zero=True)
+    return Truth(problem, replace(outcome, entries=[sought]))
 
 
 def _of_singular(measure: Measure, plant: Plant, options: Options) -> Truth | None:

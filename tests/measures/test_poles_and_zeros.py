@@ -204,6 +204,7 @@ def test_a_root_near_the_unit_circle_is_not_printed_on_it():
     assert "at z = 1.003," in " ".join(advice.reasons)
     with pytest.raises(sp.UnstableError, match=r"z = 1\.00000002\."):
         sp.hsv("1/(z - 1.00000002)")
+    assert "outside the unit circle, by 2.0e-8" in " ".join(sp.poles("1/(z - 1.00000002)").notes)
 
 
 def test_a_region_without_zeros_is_said_to_have_none():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from symbolic_pairing import verify
+from symbolic_pairing import InputError, load_plant, verify
 
 
 @pytest.mark.parametrize(
@@ -15,6 +15,10 @@ from symbolic_pairing import verify
         ("(s-3)*(s+0.01)", "3, 0.0", "reproduced"),
         ("(s-3)*s*(s+5)", "3, 0.0", "reproduced"),
         ("(s-3)", "-3.000", "explained"),
+        ("s*(s+0.002)", "0.00, 0.00", "reproduced"),
+        ("k*(s-1)*(s+2)", "1", "reproduced"),
+        ("k*(s-1)*(s+2)", "1, -2", "reproduced"),
+        ("k*(s+2)", "none", "reproduced"),
     ],
 )
 def test_a_common_dead_time_hides_no_zero(zeros, printed, verdict):
@@ -43,8 +47,9 @@ def test_a_last_blank_is_not_counted():
 
 def test_no_cause_is_blamed_for_a_print_that_may_be_right():
     # The gain is below 2, and tends to 2 where e^(-s) = -1.
-    found = verify("1 - exp(-s)*s/(s+1)", measure="hinf-norm", printed="2.000")
-    assert found.verdict in ("undecided", "reproduced")
+    plant = load_plant("1 - exp(-s)*s/(s+1)")
+    assert verify(plant, measure="hinf-norm", printed="2.000000").verdict == "undecided"
+    assert verify(plant, measure="hinf-norm", printed="2.0", digits=2).verdict == "reproduced"
 
 
 def test_what_is_not_computed_is_not_called_undefined():
@@ -89,6 +94,8 @@ def test_rows_that_each_sum_to_one_are_another_scaling():
         ("fuel,air,feed", "1,2,3", None),
         ("a,b,c", "1,2,3", "a for fuel"),
         ("air,fuel,coal", "2,1,3", "coal for feed"),
+        ("u3,air,u1", "3,2,1", "put in the plant's order"),
+        ("u0,u1,u2", "1,2,3", None),
         ("feed (kg/s),air [m3],fuel (W)", "3,2,1", "put in the plant's order"),
     ],
 )
@@ -125,3 +132,28 @@ def test_two_short_entries_make_no_pattern():
 def test_scaling_is_suggested_only_where_it_changes_the_table(plant, measure, printed, depends):
     found = verify(plant, measure=measure, printed=printed)
     assert found.verdict == "differs" and ("units" in found.next_step) == depends
+
+
+def test_labels_order_a_table_whose_sides_are_both_outputs():
+    # diag(1, 4) times the inverse of K is [-2, 1; 6, -2].
+    plant = {"K": [[1, 2], [3, 4]], "outputs": ["top", "bottom"]}
+    printed = ",bottom,top\nbottom,-2.0,6.0\ntop,1.0,-2.0"
+    assert verify(plant, measure="prga", printed=printed).verdict == "reproduced"
+
+
+def test_numbered_labels_order_a_table_without_a_plant():
+    printed = ",u2,u1\ny1,3.00,-2.00\ny2,-2.00,3.00"
+    assert verify(measure="rga", printed=printed).printed_pairing == (1, 0)
+
+
+def test_a_table_that_cannot_be_read_names_its_own_fault(tmp_path):
+    (path := tmp_path / "table.csv").write_text(",reflux,steam\ntop,12.8,\nbottom,6.6,-19.4\n")
+    with pytest.raises(InputError, match="line 2"):
+        verify("wood-berry", measure="gain", printed=str(path))
+    with pytest.raises(InputError, match="take the labels off"):
+        verify("wood-berry", measure="gain", printed=",reflux,steam\ny1,12.8,?\ny2,6.6,-19.4")
+
+
+def test_blank_eigenvalues_are_no_claim():
+    with pytest.raises(InputError, match="blank"):
+        verify({"A": [[0, 1], [-1, -3]]}, eigenvalues="?, ?")

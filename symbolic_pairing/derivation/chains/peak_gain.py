@@ -210,6 +210,8 @@ def hinf_norm(section: Section) -> Blocks:
         if frequency != "infinity"
         else "in the limit of high frequency"
     )
+    if frequency == "infinity" and peak_of(section.problem).is_by_cells:
+        where = "at some frequency, or in the limit along a sequence of ever higher ones"
     where = "at steady state" if frequency == "0" else where
     if section.problem.options.numeric or not _has_gain_there(section):
         section.leave_unchecked()
