@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import gc
 import importlib
 import io
 import os
@@ -22,6 +23,7 @@ from symbolic_pairing.progress import showing_progress
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 class _Subcommands(click.Group):
@@ -66,6 +68,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> NoReturn:
+    # Importing makes many objects and no garbage, so frequent collections only delay the start.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # openpyxl warns of the styles and extensions that it passes over; no cell depends on them.
     warnings.filterwarnings("ignore", module="openpyxl")
     codecs.register_error("spelled", _spelled)

@@ -11,7 +11,7 @@ from symbolic_pairing.document.blocks import Blocks, Heading, Items, Table, list
 from symbolic_pairing.measures import views
 from symbolic_pairing.measures.advice.answer import Advice, ruled_out_text
 from symbolic_pairing.measures.analysis import Analysis
-from symbolic_pairing.measures.catalogue import catalogue
+from symbolic_pairing.measures.catalogue import find_measure
 from symbolic_pairing.measures.named import rga
 from symbolic_pairing.measures.ranking import Pairing, pairing_text, pairs
 from symbolic_pairing.measures.result import Result
@@ -99,7 +99,7 @@ def evidence_report(analysis: Analysis, advice: Advice) -> Blocks:
         header = ["measure", "pairing", "gain error that it survives"]
         yield Table.of_words(header, map(_row, chosen))
         by_signs = [
-            r.measure for r in chosen if catalogue()[r.measure].gain_weighting and r.gain_tolerance
+            r.measure for r in chosen if find_measure(r.measure).gain_weighting and r.gain_tolerance
         ]
         if by_signs:
             yield said(f"For {listed(by_signs)}, the signs survive; the choice may change sooner.")

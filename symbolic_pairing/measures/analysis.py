@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from flint import fmpq
 
@@ -21,7 +21,6 @@ from symbolic_pairing.errors import (
     located,
 )
 from symbolic_pairing.measures import last_bits
-from symbolic_pairing.measures.advice.answer import Advice, advice_for
 from symbolic_pairing.measures.automatic_horizon import MOST_STATES, automatic_horizon
 from symbolic_pairing.measures.balancing import balanced_choice
 from symbolic_pairing.measures.catalogue import catalogue, find_measure
@@ -35,6 +34,9 @@ from symbolic_pairing.measures.result import Result
 from symbolic_pairing.notes import Note
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.progress import tracked, working
+
+if TYPE_CHECKING:
+    from symbolic_pairing.measures.advice.answer import Advice
 
 T = TypeVar("T")
 
@@ -112,7 +114,7 @@ def agreement(results: Mapping[str, Result]) -> list[str]:
         if pairing is not None and all(pairing in others for others in accepted):
             tied = [name for name, r in choosing.items() if r.ties or r.undecided]
             tail = f", though not alone in {listed(tied)}" if tied else ""
-            is_all = all(r.pairing or not catalogue()[n].rule for n, r in results.items())
+            is_all = all(r.pairing or not find_measure(n).rule for n, r in results.items())
             who = "Every measure" if is_all else "Every measure that names a pairing"
             return [f"{who} favours the pairing {pairing_text(pairing)}{tail}."]
     camps: dict[Pairing, list[str]] = {}
@@ -164,6 +166,9 @@ def _takes_a_horizon(problem: Problem, measure: Measure) -> bool:
 
 
 def _overview(plant: Plant, options: Options) -> Analysis:
+    # Slow to import, and not needed for a named measure.
+    from symbolic_pairing.measures.advice.answer import advice_for
+
     results, skipped = each_applicable(
         plant, options, lambda measure, own: _annotated(evaluate(measure.name, plant, own))
     )
@@ -176,7 +181,7 @@ def _overview(plant: Plant, options: Options) -> Analysis:
             "Their pairing can depend on it; choose another with --horizon T."
         )
     for option in OPTION_NAMES:
-        users = [name for name in results if option in catalogue()[name].options]
+        users = [name for name in results if option in find_measure(name).options]
         if option in options.unused(()) and len(users) < len(results):
             reach = f"only to {listed(users)}" if users else "to none of these measures"
             summary.append(f"{flag(option)} applies {reach}.")
@@ -229,7 +234,7 @@ def _annotated(result: Result) -> Result:
 
 def _with_steady_state(result: Result) -> Result:
     """With a warning if the gains rule out a pairing that was chosen without them."""
-    measure, options = catalogue()[result.measure], result._options
+    measure, options = find_measure(result.measure), result._options
     if (
         result.pairing is None
         or measure.kind == "gain based"
@@ -258,7 +263,7 @@ def plain_problem(plant: Plant, options: Options) -> Problem:
 def _with_balancing(result: Result) -> Result:
     """With a note if the pairing of an array that depends on units changes under balancing."""
     options = result._options
-    if not catalogue()[result.measure].sums_to_one or options.balance or result.pairing is None:
+    if not find_measure(result.measure).sums_to_one or options.balance or result.pairing is None:
         return result
     changes = []
     for method, name in BALANCING_NAMES.items():

@@ -17,9 +17,8 @@ from symbolic_pairing.document.blocks import (
     stressed,
 )
 from symbolic_pairing.measures import views
-from symbolic_pairing.measures.advice_report import advice_report, evidence_report
 from symbolic_pairing.measures.analysis import Analysis
-from symbolic_pairing.measures.catalogue import catalogue
+from symbolic_pairing.measures.catalogue import find_measure
 from symbolic_pairing.measures.options import Options
 from symbolic_pairing.measures.ranking import pairing_text, pairs
 from symbolic_pairing.measures.result import Result
@@ -37,6 +36,8 @@ _MOST_OUTPUTS_SIDE_BY_SIDE = 5
 
 def answer_report(analysis: Analysis, options: Options) -> Blocks:
     """The advice with its evidence, on one screen."""
+    from symbolic_pairing.measures.advice_report import advice_report, evidence_report
+
     assert analysis.advice is not None
     yield from _opening(analysis.plant, options)
     yield from advice_report(analysis, analysis.advice)
@@ -47,6 +48,8 @@ def analysis_report(analysis: Analysis, options: Options, is_overview: bool = Fa
     """Every measure in full, after the advice if there is one."""
     yield from _opening(analysis.plant, options)
     if analysis.advice is not None and analysis.plant.shape != (1, 1):
+        from symbolic_pairing.measures.advice_report import advice_report
+
         yield from advice_report(analysis, analysis.advice)
     yield from measures_report(analysis, is_overview)
 
@@ -104,7 +107,7 @@ def _opening(plant: Plant, options: Options, varied: Collection[str] = ()) -> Bl
 
 
 def _result(result: Result, is_overview: bool, noted: set[str]) -> Blocks:
-    measure, at = catalogue()[result.measure], result._options.element
+    measure, at = find_measure(result.measure), result._options.element
     subject = "" if at is None else f" of element ({at[0] + 1},{at[1] + 1})"
     yield Heading(quoted(f"{measure.title}{subject} ({measure.name}), {result.guarantee}"))
     rows = views.text_rows(result)
@@ -147,7 +150,7 @@ def _closed_forms(result: Result) -> list[str]:
 
 def _pairing_sentence(result: Result) -> str:
     assert result.pairing is not None
-    rule = catalogue()[result.measure].rule
+    rule = find_measure(result.measure).rule
     sentence = f"Pairing {pairing_text(result.pairing)}"
     if result.score is not None:
         sentence += f" ({rule.score if rule else 'index'} {result.score})"

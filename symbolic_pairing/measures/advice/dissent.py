@@ -14,7 +14,7 @@ from symbolic_pairing.errors import PairingError
 from symbolic_pairing.frequency.response import is_large
 from symbolic_pairing.measures.advice.policy import typical_frequency
 from symbolic_pairing.measures.balancing import balanced_choice
-from symbolic_pairing.measures.catalogue import catalogue
+from symbolic_pairing.measures.catalogue import find_measure
 from symbolic_pairing.measures.evaluation import evaluate
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.measures.ranking import Pairing, pairing_text, pairs
@@ -46,7 +46,7 @@ def favours(result: Result, pairing: Pairing) -> bool:
 
 
 def _cause(problem: Problem, result: Result, advised: Pairing) -> str:
-    measure, options, name = catalogue()[result.measure], result._options, pairing_text(advised)
+    measure, options, name = find_measure(result.measure), result._options, pairing_text(advised)
     with suppress(PairingError):
         if measure.norm and advised in balanced_choice(
             result._entries, "sinkhorn", options.numeric
