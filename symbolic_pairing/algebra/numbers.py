@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache, cmp_to_key, partial
 from typing import TypeAlias
 
-from flint import arb, arb_mat, fmpq, fmpq_mat
+from flint import acb, arb, arb_mat, fmpq, fmpq_mat
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.rationals import round_significant
@@ -57,6 +57,10 @@ Entries: TypeAlias = Sequence[Sequence[Number | None]]
 
 def parts(number: Number) -> tuple[Real, ...]:
     return (number,) if isinstance(number, Real) else (number.real, number.imag)
+
+
+def complex_ball(number: Number, bits: int) -> acb:
+    return acb(*(part.ball(bits) for part in parts(number)))
 
 
 def rational_matrix(matrix: fmpq_mat) -> RealMatrix:

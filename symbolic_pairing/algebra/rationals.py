@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -125,6 +125,12 @@ def rounded_outwards(low: fmpq, high: fmpq, digits: int, units: Iterable[fmpq] =
     size = max(abs(low), abs(high)) or fmpq(1)
     step = min([fmpq(10) ** (decimal_exponent(size) + 1 - digits), *units])
     return [rational_text(count * step) for count in ((low / step).floor(), (high / step).ceil())]
+
+
+def bounds_text(bounds: Sequence[fmpq], digits: int) -> str:
+    """`at least 2 and at most 2.01`, for a lower bound and perhaps an upper one."""
+    shown = rounded_outwards(bounds[0], bounds[-1], digits)[: len(bounds)]
+    return f"at least {' and at most '.join(shown)}"
 
 
 def round_significant(value: fmpq, digits: int) -> Rounded:

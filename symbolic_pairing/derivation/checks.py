@@ -9,7 +9,7 @@ from flint import acb, acb_mat, arb, fmpq
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.formulas import Formula, symbolic
-from symbolic_pairing.algebra.numbers import Complex, parts
+from symbolic_pairing.algebra.numbers import Complex, complex_ball
 from symbolic_pairing.algebra.radicals import vanishes
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndecidedError
@@ -42,8 +42,7 @@ def real(value: Exact) -> Real:
 
 
 def ball(value: Exact | Complex, bits: int) -> acb:
-    number = value if isinstance(value, Complex) else real(value)
-    return acb(*(part.ball(bits) for part in parts(number)))
+    return complex_ball(value if isinstance(value, Complex) else real(value), bits)
 
 
 def ball_matrix(rows: Sequence[Sequence[Exact | Complex]], bits: int) -> acb_mat:

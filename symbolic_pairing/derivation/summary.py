@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from collections.abc import Mapping, Sequence
 
 from symbolic_pairing.derivation.catalogue import title_of
@@ -124,8 +123,9 @@ def accuracy(transcript: Transcript, blocks: Sequence[Block], ignores_numeric: b
 def _in_a_sentence(name: str) -> str:
     title = title_of(measure := find_measure(name))
     # A name keeps its capital where the measure's definition has it within a sentence.
-    definition = sys.modules[measure.compute.__module__].__doc__ or ""
-    is_name = title.startswith(_PROPER_NAMES) or definition.startswith(f"The {title.split()[0]} ")
+    is_name = title.startswith(_PROPER_NAMES) or measure.description.startswith(
+        f"The {title.split()[0]} "
+    )
     return "the " + (title if is_name else title[0].lower() + title[1:])
 
 

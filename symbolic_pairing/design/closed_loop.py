@@ -26,14 +26,13 @@ from symbolic_pairing.frequency.band.axis import Span
 from symbolic_pairing.frequency.band.curve import Moduli, moduli_of
 from symbolic_pairing.frequency.minors import PolynomialMinors
 from symbolic_pairing.frequency.unstable import (
-    least_stable_text,
     unstable_factor,
     unstable_poles,
     unstable_roots,
 )
 from symbolic_pairing.plant.element import Element, Elements
-from symbolic_pairing.plant.stability import is_stable_polynomial
-from symbolic_pairing.plant.statespace import StateSpace, realize
+from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_text
+from symbolic_pairing.plant.statespace import StateSpace, in_series, realize
 
 _MOST_STATES_DIRECT = 40
 _MOST_LOOPS_EXPANDED = 3
@@ -309,17 +308,6 @@ def _reason(poles: fmpq_poly, open_poles: fmpq_poly, discrete: bool) -> str:
     return (
         f"the pole at {least_stable_text(fixed, discrete)} is cancelled or out of the loops' "
         "reach, so feedback does not move it"
-    )
-
-
-def in_series(first: StateSpace, second: StateSpace) -> StateSpace:
-    top = matrices.side_by_side([second.A, second.B * first.C])
-    bottom = matrices.side_by_side([fmpq_mat(first.order, second.order), first.A])
-    return StateSpace(
-        matrices.stacked([top, bottom]),
-        matrices.stacked([second.B * first.D, first.B]),
-        matrices.side_by_side([second.C, second.D * first.C]),
-        second.D * first.D,
     )
 
 

@@ -11,9 +11,8 @@ from symbolic_pairing.algebra.expressions import Expression, Product, Quotient, 
 from symbolic_pairing.algebra.polynomials import X
 from symbolic_pairing.design.loops import Design
 from symbolic_pairing.errors import UndefinedError
-from symbolic_pairing.frequency.unstable import least_stable_text
 from symbolic_pairing.plant.element import element_name
-from symbolic_pairing.plant.stability import is_stable_polynomial
+from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_text
 
 
 def with_dead_beat(design: Design, steps: int | None) -> Design:

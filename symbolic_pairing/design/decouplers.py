@@ -23,10 +23,9 @@ from symbolic_pairing.design.loops import ONE, Design
 from symbolic_pairing.errors import InputError, UndecidedError, UndefinedError, excerpt
 from symbolic_pairing.frequency.band.taylor import QuasiPolynomial
 from symbolic_pairing.frequency.minors import PolynomialMinors
-from symbolic_pairing.frequency.unstable import least_stable_text
 from symbolic_pairing.plant.element import Element, Elements, element_name
 from symbolic_pairing.plant.plant import Plant
-from symbolic_pairing.plant.stability import is_stable_polynomial
+from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_text
 from symbolic_pairing.plant.steady import steady_point
 
 KINDS = ("static", "simplified", "ideal")

@@ -15,14 +15,14 @@ from symbolic_pairing.algebra import balls, matrices
 from symbolic_pairing.algebra.arrays import Complexes, Floats
 from symbolic_pairing.algebra.rationals import round_significant, shortest_decimal, to_float
 from symbolic_pairing.design import sampling, steps
-from symbolic_pairing.design.closed_loop import ClosedLoop, in_series
+from symbolic_pairing.design.closed_loop import ClosedLoop
 from symbolic_pairing.design.loops import Design
 from symbolic_pairing.errors import UndefinedError
 from symbolic_pairing.frequency.doubles import at_points
 from symbolic_pairing.frequency.response import ball_at
 from symbolic_pairing.plant.element import Elements
 from symbolic_pairing.plant.plant import Plant
-from symbolic_pairing.plant.statespace import StateSpace
+from symbolic_pairing.plant.statespace import StateSpace, in_series
 
 DETAIL = 4000
 

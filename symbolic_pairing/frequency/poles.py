@@ -22,7 +22,7 @@ from symbolic_pairing.algebra.polynomials import (
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.frequency.minors import Minors, Pole
 from symbolic_pairing.frequency.response import is_large
-from symbolic_pairing.frequency.unstable import least_stable_text, roots_on_axis, roots_to_the_right
+from symbolic_pairing.frequency.unstable import roots_on_axis, roots_to_the_right
 from symbolic_pairing.gramians.symbolic_equations import stability_conditions
 from symbolic_pairing.notes import Note
 from symbolic_pairing.plant.element import Element, Index
@@ -30,6 +30,7 @@ from symbolic_pairing.plant.parametric import ParametricModel, model_of
 from symbolic_pairing.plant.plant import Plant
 from symbolic_pairing.plant.stability import (
     is_stable_polynomial,
+    least_stable_text,
     to_half_plane,
 )
 from symbolic_pairing.plant.steady import steady_point

@@ -18,7 +18,14 @@ from symbolic_pairing.algebra.elimination import (
     transposed,
     unit_matrix,
 )
-from symbolic_pairing.algebra.numbers import Complex, Entries, Number, parts, rational_matrix
+from symbolic_pairing.algebra.numbers import (
+    Complex,
+    Entries,
+    Number,
+    complex_ball,
+    parts,
+    rational_matrix,
+)
 from symbolic_pairing.algebra.polynomials import RationalFunction
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndecidedError, UndefinedError
@@ -168,7 +175,7 @@ def _enclosed(M: Sequence[Sequence[Number]], what: str) -> Inversion:
     def enclose(bits: int) -> tuple[acb_mat, acb_mat]:
         """M, and the transpose of its inverse."""
         with balls.precision(bits):
-            Z = acb_mat([[acb(*(part.ball(bits) for part in parts(x))) for x in r] for r in M])
+            Z = acb_mat([[complex_ball(x, bits) for x in r] for r in M])
             if is_square:
                 return Z, Z.transpose().solve(acb_mat(matrices.identity(len(M))), nonstop=True)
             wide = Z if Z.nrows() < Z.ncols() else Z.transpose()

@@ -22,8 +22,6 @@ from symbolic_pairing.frequency.minors import Minors, Pole
 from symbolic_pairing.plant.element import Element, Elements
 from symbolic_pairing.plant.stability import (
     is_stable_polynomial,
-    least_stable_root,
-    pole_text,
     to_half_plane,
 )
 
@@ -39,11 +37,6 @@ def unstable_roots(polynomial: fmpq_poly, discrete: bool = False) -> int:
         power * (1 if f.degree() == 1 else _not_left(to_half_plane(f) if discrete else f))
         for f, power in _unstable_factors(polynomial, discrete)
     )
-
-
-def least_stable_text(polynomial: fmpq_poly, discrete: bool) -> str:
-    """Its least stable root, such as `s = 1`."""
-    return pole_text(least_stable_root(polynomial, discrete), discrete)
 
 
 def even_factor(polynomial: fmpq_poly) -> fmpq_poly:

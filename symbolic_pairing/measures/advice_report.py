@@ -90,9 +90,9 @@ def evidence_report(analysis: Analysis, advice: Advice) -> Blocks:
             if max(map(len, outputs), default=0) + sum(map(len, inputs)) > _WIDEST_NAMES:
                 inputs = tuple(f"input {j + 1}" for j in range(len(inputs)))
             yield Table.of_numbers(rows, outputs, inputs, marked)
-            unbounded = [note for note in relative.notes if note.code == "undefined-entry"]
             yield from (said(note) for note in relative.notes if note.code == "limit")
-            yield from [said("An undefined entry grows without bound.")] * bool(unbounded)
+            if any(note.code == "undefined-entry" for note in relative.notes):
+                yield said("An undefined entry grows without bound.")
     chosen = [result for result in analysis.values() if result.pairing is not None]
     if chosen[1:]:
         yield Heading("The measures side by side")

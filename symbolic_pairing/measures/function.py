@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from inspect import Parameter, Signature
 from textwrap import fill
 from typing import Protocol, Unpack
@@ -40,7 +39,7 @@ def function_of(measure: Measure) -> MeasureFunction:
     function.__module__ = measure.compute.__module__
     function.__name__ = function.__qualname__ = measure.name.replace("-", "_")
 
-    definition, _, example = (sys.modules[function.__module__].__doc__ or "").partition(">>>")
+    definition, _, example = measure.description.partition(">>>")
     returned = "With `values`, `guarantee` and `notes`. Signals count from 0."
     pairing = f" Its `pairing` has {measure.rule.text}." if measure.rule else ""
     function.__doc__ = "\n".join(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from symbolic_pairing.algebra.numbers import Entries, Number, parts
+from symbolic_pairing.algebra.numbers import Entries
 from symbolic_pairing.errors import PairingError
 from symbolic_pairing.measures.measure import Outcome
 from symbolic_pairing.measures.problem import Problem
@@ -78,10 +78,7 @@ def _are_close(a: Entries, b: Entries) -> bool:
     if [[x is None for x in row] for row in a] != [[x is None for x in row] for row in b]:
         return False
 
-    def value(x: Number) -> complex:
-        return complex(*map(float, parts(x)))
-
-    xs, ys = ([value(x) for row in rows for x in row if x is not None] for rows in (a, b))
+    xs, ys = ([complex(x) for row in rows for x in row if x is not None] for rows in (a, b))
     floor = _SAME * max(map(abs, ys), default=0)
     return all(abs(x - y) <= _SAME * max(abs(y), floor) for x, y in zip(xs, ys, strict=True))
 

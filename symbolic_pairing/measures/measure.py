@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -109,3 +110,8 @@ class Measure:
     def gain_weighting(self) -> Weighting | None:
         """Of a relative array whose matrix has the signs of the steady-state gains."""
         return self.relative_to if self.kind == "gain based" else None
+
+    @property
+    def description(self) -> str:
+        """The docstring of its module: the definition, the assumptions and an example."""
+        return sys.modules[self.compute.__module__].__doc__ or ""

@@ -93,6 +93,11 @@ def pole_text(pole: acb, discrete: bool) -> str:
     return f"{'z' if discrete else 's'} = {value}"
 
 
+def least_stable_text(polynomial: fmpq_poly, discrete: bool) -> str:
+    """Its least stable root, such as `s = 1`."""
+    return pole_text(least_stable_root(polynomial, discrete), discrete)
+
+
 def unstable_error(subject: str, pole: acb, discrete: bool) -> UnstableError:
     region = "inside the unit circle" if discrete else "in the open left half-plane"
     return UnstableError(

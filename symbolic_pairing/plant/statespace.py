@@ -81,17 +81,8 @@ class StateSpace:
     def after(self, scalar: StateSpace) -> StateSpace:
         """The series connection with `scalar` on every input. This system's states come first."""
         copies = self.B.ncols()
-        A, B, C, D = (
-            matrices.block_diagonal([M] * copies) for M in (scalar.A, scalar.B, scalar.C, scalar.D)
-        )
-        top = matrices.side_by_side([self.A, self.B * C])
-        bottom = matrices.side_by_side([fmpq_mat(A.nrows(), self.order), A])
-        return StateSpace(
-            matrices.stacked([top, bottom]),
-            matrices.stacked([self.B * D, B]),
-            matrices.side_by_side([self.C, self.D * C]),
-            self.D * D,
-        )
+        each = (scalar.A, scalar.B, scalar.C, scalar.D)
+        return in_series(StateSpace(*(matrices.block_diagonal([M] * copies) for M in each)), self)
 
 
 def adjugate_terms(A: fmpq_mat, characteristic: fmpq_poly, B: fmpq_mat) -> list[fmpq_mat]:
@@ -152,3 +143,15 @@ def _column_realization(G: TransferMatrix, j: int, rows: list[int]) -> StateSpac
         for k in range(order):
             C[i, k] = num[k]
     return StateSpace(A, B, C, D)
+
+
+def in_series(first: StateSpace, second: StateSpace) -> StateSpace:
+    """`first` drives `second`, whose states come first."""
+    top = matrices.side_by_side([second.A, second.B * first.C])
+    bottom = matrices.side_by_side([fmpq_mat(first.order, second.order), first.A])
+    return StateSpace(
+        matrices.stacked([top, bottom]),
+        matrices.stacked([second.B * first.D, first.B]),
+        matrices.side_by_side([second.C, second.D * first.C]),
+        second.D * first.D,
+    )

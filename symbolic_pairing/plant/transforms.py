@@ -16,7 +16,10 @@ from symbolic_pairing.algebra.polynomials import RationalFunction, mirrored
 from symbolic_pairing.errors import InputError, UnstableError, UnsupportedError, excerpt, located
 from symbolic_pairing.plant.element import Element, element_from
 from symbolic_pairing.plant.plant import Plant
-from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_root, pole_text
+from symbolic_pairing.plant.stability import (
+    is_stable_polynomial,
+    least_stable_text,
+)
 from symbolic_pairing.plant.statespace import StateSpace, companion_realization
 from symbolic_pairing.plant.table import ModelMatrix
 
@@ -50,7 +53,7 @@ def scalar_filter(node: Expression, plant: Plant, role: str) -> Element:
     if not rational.is_proper:
         raise InputError(f"the {role} is improper; give it at least as many poles as zeros")
     if not is_stable_polynomial(rational.den, plant.is_discrete):
-        pole = pole_text(least_stable_root(rational.den, plant.is_discrete), plant.is_discrete)
+        pole = least_stable_text(rational.den, plant.is_discrete)
         raise UnstableError(f"the {role} is unstable, with a pole at {pole}; give a stable one")
     return element
 

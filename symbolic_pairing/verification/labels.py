@@ -26,12 +26,11 @@ def sides_of(measure: Measure, plant: Plant | None, outcome: Outcome | None) -> 
     """Of the rows and of the columns."""
     if plant is None:
         return [Signals(letter if measure.is_array else "") for letter in "yu"]
-    sides = [plant.outputs, plant.inputs]
-    if not measure.is_array:
-        sides = [tuple(outcome.row_labels), tuple(outcome.column_labels)] if outcome else [(), ()]
+    if measure.is_array:
+        return [Signals("y", plant.outputs), Signals("u", plant.inputs)]
+    sides = [tuple(outcome.row_labels), tuple(outcome.column_labels)] if outcome else [(), ()]
     letters = {plant.inputs: "u", plant.outputs: "y"}
-    own = "yu" if measure.is_array else [letters.get(names, "") for names in sides]
-    return list(map(Signals, own, sides))
+    return [Signals(letters.get(names, ""), names) for names in sides]
 
 
 def pasted_rows(pasted: Plant, sides: Sequence[Signals], notes: list[str]) -> list[list[str]]:

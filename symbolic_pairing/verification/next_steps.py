@@ -77,16 +77,20 @@ def next_step(
         return found
     if _is_in_decibels(evaluator, target):
         return "The print is the true magnitude in decibels, 20 log₁₀. State it as a plain gain."
-    rest = _by_patterns(table, wrong, patterns) or _what_to_check(evaluator, table, wrong)
+    opening = ""
     try:
-        return _wider_rounding(evaluator, target) or rest
+        if found := _wider_rounding(evaluator, target):
+            return found
     except _UnfinishedError:
-        return (
+        opening = (
             'If the source rounded the short coefficients too, add rounded = "all"; a brief search '
-            f"with it was not finished. {rest}"
+            "with it was not finished. "
         )
     except BudgetExceededError:
-        return rest
+        pass
+    return opening + (
+        _by_patterns(table, wrong, patterns) or _what_to_check(evaluator, table, wrong)
+    )
 
 
 def _by_patterns(

@@ -234,14 +234,14 @@ class ParsedClaim:
 
     def _roots(self) -> PrintedTable:
         """In the order of the true ones, where they are as many."""
-        table = read_roots(self.keys["printed"], self.keys.get("factor"))
+        table = self._printed_roots
         if table.rows[0] and next(table.numbers(), None) is None:
             raise InputError("every entry of the table is blank; give at least one")
-        if self.truth and self._unsought:
-            table = without_unsought(table, self._unsought, self.truth.outcome.entries[0])
+        if self.truth and self.unsought:
+            table = without_unsought(table, self.unsought, self.truth.outcome.entries[0])
             self.notes_on_print += (
                 f"With dead time, {reason}, so that one is not checked."
-                for reason in self._unsought.values()
+                for reason in self.unsought.values()
             )
         if self.truth and (placed := aligned(table, self.truth.outcome.entries[0])):
             return placed
@@ -260,13 +260,18 @@ class ParsedClaim:
         return is_of_zeros and truth is not None and truth.problem.plant.has_delays
 
     @cached_property
+    def _printed_roots(self) -> PrintedTable:
+        return read_roots(self.keys["printed"], self.keys.get("factor"))
+
+    @property
     def _printed_zeros(self) -> PrintedTable | None:
         if self.measure is not ZEROS or "printed" not in self.keys or self.formulas is not None:
             return None
-        return read_roots(self.keys["printed"], self.keys.get("factor"))
+        return self._printed_roots
 
     @cached_property
-    def _unsought(self) -> dict[int, str]:
+    def unsought(self) -> dict[int, str]:
+        """Why each printed zero that is left unchecked is so, by its place."""
         truth, zeros = self.truth, self._printed_zeros
         if truth is None or zeros is None or not self.has_unsought_zeros:
             return {}
@@ -373,7 +378,7 @@ class ParsedClaim:
             not table.rows[0] and self.truth and self.truth.outcome.entries[0]
         ):
             return Findings()
-        if self._unsought or isinstance(self._computed, UndecidedError):
+        if self.unsought or isinstance(self._computed, UndecidedError):
             return Findings()  # A cause must give the whole print, and a print that is wrong.
         # Where free parameters cancel, nothing but the table itself can be varied.
         on_table = [m for m in IN_PAPERS if Stage.TABLE <= m.stage < Stage.SEARCH]

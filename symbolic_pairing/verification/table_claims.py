@@ -7,7 +7,7 @@ from contextlib import suppress
 from decimal import Decimal
 
 from symbolic_pairing.algebra.numbers import Complex, Entries, Number, decimal_text, parts
-from symbolic_pairing.algebra.rationals import rounded_outwards
+from symbolic_pairing.algebra.rationals import bounds_text
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import PairingError
 from symbolic_pairing.plant.element import Index
@@ -93,8 +93,7 @@ def _by_bounds(parsed: ParsedClaim, table: PrintedTable) -> Verdict | None:
     if not isinstance(printed, Real):
         return None
     answers = [target.agrees((0, 0), Real(end)) for end in bounds]
-    shown = rounded_outwards(bounds[0], bounds[-1], _DIGITS_OF_BOUNDS)[: len(bounds)]
-    known = f"The value is proved to be at least {' and at most '.join(shown)}"
+    known = f"The value is proved to be {bounds_text(bounds, _DIGITS_OF_BOUNDS)}"
     found: Facts = {
         "kind": "table",
         "printed": (tuple(table.texts[0]),),
@@ -197,8 +196,8 @@ def _unexplained(parsed: ParsedClaim, table: PrintedTable, found: Facts) -> Verd
         count, where = len(list(table.numbers())), " where they are sought"
         summary = (
             f"The print lists {count} value{'s' * (count != 1)}"
-            f"{where * bool(parsed.notes_on_print)}, and the plant has {len(true[0])}"
-            f"{where * (parsed.has_unsought_zeros and not parsed.notes_on_print)}: {listed}."
+            f"{where * bool(parsed.unsought)}, and the plant has {len(true[0])}"
+            f"{where * (parsed.has_unsought_zeros and not parsed.unsought)}: {listed}."
         )
         step = (
             "Check the list against the source. Each value stands as often as its multiplicity, "

@@ -5,10 +5,9 @@ from __future__ import annotations
 from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
-from flint import fmpq
-
 from symbolic_pairing.algebra.formulas import symbolic
 from symbolic_pairing.algebra.latex import decimal_latex
+from symbolic_pairing.algebra.rationals import from_sympy
 from symbolic_pairing.derivation.section import Section
 
 if TYPE_CHECKING:
@@ -47,7 +46,7 @@ def where_positive(section: Section, *gaps: Expr) -> str | None:
 
     def end(value: Expr) -> str:
         if value.is_Rational:
-            return section.short(fmpq(int(value.p), int(value.q)))
+            return section.short(from_sympy(value))
         return decimal_latex(str(sympy.N(value, section.short.digits))) + r"\ldots"
 
     def span(low: Expr, high: Expr) -> str:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-
 from symbolic_pairing.derivation.chains import arrays, gains, pairing
 from symbolic_pairing.derivation.chains.realization import key_of, state_space_form
 from symbolic_pairing.derivation.section import Section
@@ -15,7 +13,7 @@ from symbolic_pairing.errors import UndefinedError, UnsupportedError
 def by_definition(section: Section) -> Blocks:
     """The definition, what the measure is computed from, its value, and its pairing."""
     measure, record = section.measure, section.record
-    words = (sys.modules[measure.compute.__module__].__doc__ or "").split("\n\n")[0]
+    words = measure.description.split("\n\n")[0]
     words = " ".join(words.replace("`", "").split()) or f"{measure.title}."
     yield step(quoted(words), equation(measure.formula), source=quoted(measure.source))
     section.leave_unchecked()

@@ -14,7 +14,7 @@ from typing import TypeAlias
 from flint import acb, acb_mat, arb, fmpq, fmpq_poly
 
 from symbolic_pairing.algebra import balls
-from symbolic_pairing.algebra.numbers import Complex, Number, parts
+from symbolic_pairing.algebra.numbers import Complex, Number, complex_ball
 from symbolic_pairing.algebra.polynomials import RationalFunction, at_ball, multiplicity
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.frequency.response import ball_at
@@ -42,7 +42,7 @@ def of_rational(
             return [Real(x) / length for x in values]
 
         def enclose(bits: int) -> list[acb]:
-            point = _point(root, bits)
+            point = complex_ball(root, bits)
             return [g.at_ball(point) if p else acb(0) for g, p in zip(line, present, strict=True)]
 
         return _unit(enclose, present.index(True), root, is_conjugate)
@@ -66,7 +66,7 @@ def of_delayed_zero(G: Elements, root: Number) -> tuple[Vectors, Vectors]:
         return None, None
 
     def enclose(side: int, bits: int) -> list[acb]:
-        M = ball_at(G, _point(root, bits))
+        M = ball_at(G, complex_ball(root, bits))
         a = _generic(len(G))
         M = (M if side else M.transpose()) + a * a.transpose()
         return M.solve(a, nonstop=True).entries()
@@ -80,7 +80,7 @@ def of_delayed_pole(G: Elements, factor: fmpq_poly, root: Number) -> tuple[Vecto
         return None, None
 
     def enclose(side: int, bits: int) -> list[acb]:
-        s = _point(root, bits)
+        s = complex_ball(root, bits)
 
         def residue(delay: fmpq, r: RationalFunction) -> acb:
             if not (r.den % factor).is_zero():
@@ -96,10 +96,6 @@ def of_delayed_pole(G: Elements, factor: fmpq_poly, root: Number) -> tuple[Vecto
 
 def _generic(size: int) -> acb_mat:
     return acb_mat([[(arb(k + 2).log() + 1).sqrt()] for k in range(size)])
-
-
-def _point(root: Number, bits: int) -> acb:
-    return acb(*(part.ball(bits) for part in parts(root)))
 
 
 def _found(enclose: Callable[[int], list[acb]], root: Number, is_conjugate: bool) -> Vectors:

@@ -12,11 +12,11 @@ from functools import reduce
 from itertools import combinations
 from math import prod
 
-from flint import acb, fmpq_poly
+from flint import fmpq_poly
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.formulas import Formula
-from symbolic_pairing.algebra.numbers import Number, parts
+from symbolic_pairing.algebra.numbers import Number, complex_ball
 from symbolic_pairing.algebra.polynomials import RationalFunction, monic, multiplicity
 from symbolic_pairing.errors import UndecidedError
 from symbolic_pairing.frequency.band.taylor import QuasiPolynomial, value_at
@@ -151,7 +151,7 @@ def _with_dead_time(plant: Plant, most_work: int) -> Zeros:
     if not others:
         return Zeros(factors, rank, roots, region)
     with balls.precision(4 * balls.LEAST_BITS):
-        for point in (acb(*(x.ball(2 * balls.LEAST_BITS) for x in parts(z))) for z in roots):
+        for point in (complex_ball(z, 2 * balls.LEAST_BITS) for z in roots):
             if all(value_at(rest.terms, point).contains(0) for rest in others):
                 raise UndecidedError(
                     "the largest minors seem to share a root that dead time brings, which cannot "

@@ -6,11 +6,9 @@ import cmath
 from collections.abc import Iterator
 from contextlib import suppress
 
-from flint import acb
-
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.complex_roots import all_roots
-from symbolic_pairing.algebra.numbers import Number, decimal_text, parts
+from symbolic_pairing.algebra.numbers import Number, complex_ball, decimal_text, parts
 from symbolic_pairing.algebra.rationals import to_float
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import PairingError
@@ -47,7 +45,7 @@ def limiting_zero(problem: Problem) -> Iterator[str]:
 def _sentence(plant: Plant, zeros: list[Number], is_unstable: bool) -> Iterator[str]:
 
     def speed(root: Number) -> float:
-        point = complex(*map(float, parts(root)))
+        point = complex(root)
         return abs(cmath.log(point) if plant.is_discrete else point)
 
     slowest = min(zeros, key=speed)
@@ -56,7 +54,7 @@ def _sentence(plant: Plant, zeros: list[Number], is_unstable: bool) -> Iterator[
         return  # An output's own dead time limits control sooner.
     real, *imaginary = parts(slowest)
     with balls.precision(balls.LEAST_BITS):
-        point = acb(*(x.ball(balls.LEAST_BITS) for x in parts(slowest)))
+        point = complex_ball(slowest, balls.LEAST_BITS)
     digits = telling_digits(point, plant.is_discrete, 3)
     value = decimal_text(real, digits)
     value += "".join(f" ± {decimal_text(abs(y), digits)}j" for y in imaginary)

@@ -21,7 +21,7 @@ from typing import Literal
 from flint import arb, fmpq
 
 from symbolic_pairing.algebra import balls
-from symbolic_pairing.algebra.numbers import Entries, parts
+from symbolic_pairing.algebra.numbers import Entries
 from symbolic_pairing.algebra.polynomials import X, valuation
 from symbolic_pairing.algebra.rationals import parse_decimal, to_float
 from symbolic_pairing.errors import PairingError
@@ -109,7 +109,7 @@ def _wrong_signs(problem: Problem, relative_gains: Entries) -> Costs:
 
 
 def _floats(entries: Entries) -> list[list[complex]]:
-    return [[0j if x is None else complex(*map(float, parts(x))) for x in row] for row in entries]
+    return [[0j if x is None else complex(x) for x in row] for row in entries]
 
 
 def _slowness(plant: Plant, frequency: fmpq) -> Costs:

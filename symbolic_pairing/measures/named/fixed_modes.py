@@ -11,12 +11,11 @@ from __future__ import annotations
 
 from symbolic_pairing.algebra.complex_roots import all_roots
 from symbolic_pairing.errors import InputError
-from symbolic_pairing.frequency.unstable import least_stable_text
 from symbolic_pairing.measures.function import function_of
 from symbolic_pairing.measures.measure import Measure, Outcome
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.measures.ranking import pairing_json, pairing_text
-from symbolic_pairing.plant.stability import is_stable_polynomial
+from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_text
 
 
 def _compute(problem: Problem) -> Outcome:

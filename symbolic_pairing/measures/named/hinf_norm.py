@@ -17,7 +17,7 @@ from flint import fmpq
 
 from symbolic_pairing.algebra import balls
 from symbolic_pairing.algebra.formulas import symbolic
-from symbolic_pairing.algebra.rationals import rounded_outwards
+from symbolic_pairing.algebra.rationals import bounds_text
 from symbolic_pairing.algebra.reals import Real
 from symbolic_pairing.errors import UndecidedError, UndefinedError, UnstableError
 from symbolic_pairing.frequency.peak.gain import PeakGain, plant_peak
@@ -92,10 +92,9 @@ def _compute(problem: Problem) -> Outcome:
     low, high = peak.bounds(accuracy)
     if not peak.is_narrow(accuracy):
         ends = [balls.midpoint(x) for x in (low, high) if x.is_finite()]
-        shown = rounded_outwards(ends[0], ends[-1], _DIGITS_OF_BOUNDS)[: len(ends)]
         fewer = sum(peak.is_narrow(_accuracy(digits)) for digits in range(1, problem.digits))
         error = OnlyBoundedError(
-            f"the H∞ norm is only known to be at least {' and at most '.join(shown)}, as dead "
+            f"the H∞ norm is only known to be {bounds_text(ends, _DIGITS_OF_BOUNDS)}, as dead "
             "times keep the gain near its peak over too many frequencies; "
             f"{f'try --digits {fewer}, or ' * bool(fewer)}use --delays pade:N"
         )

@@ -13,7 +13,6 @@ from flint import fmpq, fmpq_mat
 from symbolic_pairing.algebra.numbers import rational_matrix
 from symbolic_pairing.algebra.rationals import round_significant
 from symbolic_pairing.errors import UndefinedError
-from symbolic_pairing.frequency.unstable import least_stable_text
 from symbolic_pairing.measures.effective_gains import weighted_relative_gains
 from symbolic_pairing.measures.function import function_of
 from symbolic_pairing.measures.measure import SCALING, Measure, Outcome
@@ -21,7 +20,7 @@ from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.measures.rga_rules import LEAST_EFFECTIVE_RGA_NUMBER
 from symbolic_pairing.plant.element import Index, element_name
 from symbolic_pairing.plant.plant import Plant
-from symbolic_pairing.plant.stability import is_stable_polynomial
+from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_text
 from symbolic_pairing.plant.steady import finite_gains, steady_point
 
 

@@ -28,7 +28,10 @@ from symbolic_pairing.measures.named.hinf_norm import peak_of
 from symbolic_pairing.measures.named.mhiia import MEASURE as MHIIA
 from symbolic_pairing.measures.problem import Problem
 from symbolic_pairing.plant.element import Element, Index
-from symbolic_pairing.plant.stability import is_stable_polynomial, least_stable_root, pole_text
+from symbolic_pairing.plant.stability import (
+    is_stable_polynomial,
+    least_stable_text,
+)
 from symbolic_pairing.plant.statespace import companion_realization
 from symbolic_pairing.verification.ball_systems import spectral_radius
 from symbolic_pairing.verification.evaluator import Evaluator, Hypothesis
@@ -164,7 +167,7 @@ def _unstable_poles(problem: Problem, measure: Measure) -> dict[Index, str]:
     discrete = problem.plant.is_discrete
     dens = {at: _measured(problem, measure, at).den for at in problem.plant.indices}
     return {
-        at: pole_text(least_stable_root(den, discrete), discrete)
+        at: least_stable_text(den, discrete)
         for at, den in dens.items()
         if not is_stable_polynomial(den, discrete)
     }
